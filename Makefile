@@ -20,7 +20,7 @@ test: $(ENVIRONMENT)
 lint: $(ENVIRONMENT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy elspkit website/build.py $(wildcard notebooks/*/*.py)
 
 # Jupyter refuses to start as root, which is the usual user in a container.
 lab: $(ENVIRONMENT)

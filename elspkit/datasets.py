@@ -7,10 +7,11 @@ from types import MappingProxyType
 
 import pandas as pd
 
+from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
+from elspkit.files.instance import read_problem
+from elspkit.files.units import Calendar
 from elspkit.problem import Problem
-from elspkit.reading.instance import read_problem
-from elspkit.reading.units import Calendar
 
 __all__ = ["DATASETS", "load", "table"]
 
@@ -30,9 +31,9 @@ def load(
     source: str | os.PathLike[str],
     *,
     carrying_rate: float | None = None,
-    hours_per_day: float = 8,
+    hours_per_day: float = HOURS_PER_DAY,
     days_per_week: float = 5,
-    days_per_year: float = 240,
+    days_per_year: float = DAYS_PER_YEAR,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,

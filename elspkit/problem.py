@@ -23,6 +23,7 @@ import numpy as np
 import pandas as pd
 
 from elspkit._checks import Floats, PerItem, has_names, item_names, number, per_item
+from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
 
 __all__ = ["Problem"]
@@ -96,8 +97,8 @@ class Problem:
         unit_cost: PerItem | None = None,
         setup_hours: PerItem | None = None,
         carrying_rate: float | None = None,
-        hours_per_day: float = 8,
-        days_per_year: float = 240,
+        hours_per_day: float = HOURS_PER_DAY,
+        days_per_year: float = DAYS_PER_YEAR,
         items: Iterable[Any] | None = None,
         name: str = "",
         notes: Iterable[str] = (),
@@ -150,8 +151,8 @@ class Problem:
         frame: pd.DataFrame,
         *,
         carrying_rate: float | None = None,
-        hours_per_day: float = 8,
-        days_per_year: float = 240,
+        hours_per_day: float = HOURS_PER_DAY,
+        days_per_year: float = DAYS_PER_YEAR,
         name: str = "",
     ) -> "Problem":
         """A row an item, with columns named like the arguments of `Problem`.

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import elspkit
+from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.cli._shared import Source, plain_errors
 
 
@@ -22,9 +23,9 @@ def read_instance(
         float | None, _option("Scale all demands to this utilisation, such as 0.95.")
     ] = None,
     carrying_rate: Annotated[float | None, _option("For unit costs: 0.1 is 10% a year.")] = None,
-    hours_per_day: Annotated[float, _option("Working hours.")] = 8,
+    hours_per_day: Annotated[float, _option("Working hours.")] = HOURS_PER_DAY,
     days_per_week: Annotated[float, _option("Working days.")] = 5,
-    days_per_year: Annotated[float, _option("Working days.")] = 240,
+    days_per_year: Annotated[float, _option("Working days.")] = DAYS_PER_YEAR,
     decimal: Annotated[str | None, _option("The decimal mark.", metavar="point|comma")] = None,
     encoding: Annotated[str | None, _option("Of a text file, such as cp1250.")] = None,
     sheet: Annotated[str | None, _option("Of a workbook.")] = None,

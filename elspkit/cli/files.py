@@ -73,9 +73,9 @@ def template(
     path: Annotated[Path | None, typer.Argument(help="A new .csv or .xlsx file.")] = None,
 ) -> None:
     """Write an example instance to fill in, or print it."""
-    from elspkit._files import replacing
-    from elspkit._sheets import write_csv, write_workbook
-    from elspkit.saving import checked_suffix
+    from elspkit.files.sheets import write_csv, write_workbook
+    from elspkit.files.solutions import checked_suffix
+    from elspkit.files.writing import replacing
 
     if path is None:
         typer.echo("\n".join(",".join(map(str, row)) for row in _TEMPLATE))

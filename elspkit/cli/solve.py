@@ -115,7 +115,7 @@ def compare(
 
 def _output_files(asked: list[Path], source: Path) -> list[Path]:
     """Checked before the search, which takes time."""
-    from elspkit.saving import CHART_FORMATS, DATA_FORMATS, checked_suffix
+    from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS, checked_suffix
 
     suffixes = {checked_suffix(path, DATA_FORMATS + CHART_FORMATS) for path in asked}
     if source.exists() and any(path.exists() and path.samefile(source) for path in asked):

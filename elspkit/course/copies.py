@@ -6,8 +6,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from elspkit._files import write_text
 from elspkit.errors import ElspError
+from elspkit.files.writing import write_text
 
 COURSE = Path("notebooks/course")
 TAG = "solution"

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from elspkit._files import replacing, write_text
 from elspkit.errors import ElspError
+from elspkit.files.writing import replacing, write_text
 
 EXECUTED, EXPORTED = Path("build/notebooks"), Path("build/export")
 _PACKAGE = Path(__file__).parents[1]

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elspkit._files import replacing, write_text
 from elspkit.errors import ElspError
+from elspkit.files.writing import replacing, write_text
 from elspkit.replication.compendium import EXPORTED
 from elspkit.replication.display import claims_html, plain_html, table_html
 from elspkit.replication.latex import latex_table

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from elspkit._files import write_text
+from elspkit.files.writing import write_text
 from elspkit.replication.display import as_printed
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, Entry, build_ledger, exhibit_path

@@ -9,8 +9,8 @@ from zipfile import BadZipFile
 import numpy as np
 
 from elspkit._checks import Floats
-from elspkit._files import replacing, write_text
 from elspkit.errors import ElspError
+from elspkit.files.writing import replacing, write_text
 from elspkit.simulation.fingerprint import fingerprint
 
 # Raise this whenever the same parameters would give other numbers.

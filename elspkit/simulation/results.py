@@ -16,8 +16,8 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from elspkit._checks import Integers
-from elspkit._files import replacing
 from elspkit.errors import ElspError
+from elspkit.files.writing import replacing
 from elspkit.simulation.engine import Output
 from elspkit.simulation.kernel import LOG_COLUMNS
 from elspkit.simulation.setting import Setting

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from elspkit.reading.grid import Cell, Grid
-from elspkit.reading.units import Dimension, Unit, parse_unit, words
+from elspkit.files.grid import Cell, Grid
+from elspkit.files.units import Dimension, Unit, parse_unit, words
 
 _HEADER_ROWS, _HEADER_COLUMNS = 60, 200
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from elspkit._checks import number
+from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.problem import checked_hours
 
 
@@ -121,9 +122,9 @@ def quantity_ratio(name: str, base: str) -> float | None:
 class Calendar:
     """Working time."""
 
-    hours_per_day: float = 8
+    hours_per_day: float = HOURS_PER_DAY
     days_per_week: float = 5
-    days_per_year: float = 240
+    days_per_year: float = DAYS_PER_YEAR
 
     def __post_init__(self) -> None:
         checked_hours(self.hours_per_day)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from elspkit._checks import number
 from elspkit.errors import ProblemError
-from elspkit.reading.grid import Cell, Grid
-from elspkit.reading.headers import Column, Field, best_header, breadth
-from elspkit.reading.numerals import decimal_mark, read_number
-from elspkit.reading.units import Calendar, Unit, parse_unit, words
+from elspkit.files.grid import Cell, Grid
+from elspkit.files.headers import Column, Field, best_header, breadth
+from elspkit.files.numerals import decimal_mark, read_number
+from elspkit.files.units import Calendar, Unit, parse_unit, words
 
 _NAME_HEADERS = [
     {"item", "product", "part", "sku", "article", "material"},

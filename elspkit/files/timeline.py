@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from elspkit.errors import ScheduleError
+from elspkit.files.grid import Grid
+from elspkit.files.headers import Field
+from elspkit.files.table import find_table
+from elspkit.files.units import Calendar, Dimension
 from elspkit.problem import Problem
-from elspkit.reading.grid import Grid
-from elspkit.reading.headers import Field
-from elspkit.reading.table import find_table
-from elspkit.reading.units import Calendar, Dimension
 from elspkit.schedule import Schedule
 
 _DAYS, _UNITS = Dimension(0, 0, 1), Dimension(0, 1, 0)

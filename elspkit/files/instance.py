@@ -8,12 +8,12 @@ import numpy as np
 
 from elspkit._checks import MOST_ITEMS, Floats, number
 from elspkit.errors import ProblemError
+from elspkit.files.grid import read_grids
+from elspkit.files.headers import Column, Field
+from elspkit.files.numerals import read_number
+from elspkit.files.table import Table, find_table
+from elspkit.files.units import Calendar, Dimension, Unit, quantity_ratio
 from elspkit.problem import Problem
-from elspkit.reading.grid import read_grids
-from elspkit.reading.headers import Column, Field
-from elspkit.reading.numerals import read_number
-from elspkit.reading.table import Table, find_table
-from elspkit.reading.units import Calendar, Dimension, Unit, quantity_ratio
 
 _RATE = "production rate,prod rate,production,prod,output rate,output,run rate,capacity,speed,rate"
 _HOLDING = (

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from elspkit.errors import ProblemError
-from elspkit.reading.grid import Cell
+from elspkit.files.grid import Cell
 
 _NUMERAL = re.compile(
     r"([-+]?)([^\d.,+-]*?)\s*([-+]?[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d+)?\s*(\D*)", re.I
