@@ -10,12 +10,20 @@ from elspkit.errors import ElspError
 from elspkit.replication.published import Cells, Note, Paper, parse_cells
 
 VERDICTS = {
-    "reproduced": "equal to the printed precision, give or take one in the last digit",
+    "reproduced": "our value rounds to the printed digits",
     "reproduced-after-erratum": "the same, after a correction that the note names",
     "close": "a simulated value, printed from one run, lies in the central 95% of our replications",
-    "differs": "none of these; the note gives the best explanation found",
+    "differs": "none of these, or a match by chance; the note gives the best explanation found",
     "unreadable": "missing from our copy; computed, with nothing to compare",
     "input": "data that we take from the paper or infer from it; never counted as reproduced",
+}
+MATCHES = ("reproduced", "reproduced-after-erratum", "close")
+EVIDENCE = {
+    "model": "we recomputed the paper's model, with nothing chosen on this value",
+    "fitted": "a model or setting was chosen on this value: a match explains it, and is no test",
+    "arithmetic": "a constant, or one step of arithmetic on the inputs or on other printed values",
+    "claim": "a statement of the prose, by a test of our own design",
+    "repeat": "the same value stands in another cell, and is counted there",
 }
 UNEXPLAINED = "No explanation is recorded: the code or a parameter may have changed."
 SPREAD = "_spread"  # ends the name of the file that holds a simulated table's ranges
@@ -33,14 +41,15 @@ class Entry(NamedTuple):
     computed: str
     verdict: str
     note: str
+    evidence: str
 
 
 def agrees(published: str, computed: str) -> bool:
-    """Equal at the printed precision, give or take one in the last digit.
+    """Whether the computed number rounds to the printed digits. A tie may round either way.
 
     Words must be equal, and so must counts: computed numbers that have no decimal point.
 
-    >>> agrees("8.77", "8.776"), agrees("8.77", "8.786"), agrees("2", "1")
+    >>> agrees("8.77", "8.774"), agrees("8.77", "8.776"), agrees("2", "1")
     (True, False, False)
     """
     try:
@@ -52,7 +61,7 @@ def agrees(published: str, computed: str) -> bool:
     if computed.lstrip("-").isdigit() or not (ours.is_finite() and printed.is_finite()):
         return printed == ours
     last_digit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
-    return abs(ours - printed) < last_digit * Decimal("1.5")
+    return abs(ours - printed) <= last_digit / 2
 
 
 def within(published: str, spread: str) -> bool:
@@ -80,8 +89,9 @@ def compare(
     for row, column in {**computed, **printed}:
         notes = [note for note in paper.notes if note.covers(exhibit, row, column)]
         values = printed.get((row, column), ""), computed.get((row, column), "")
-        verdict = _judge(*values, notes, (spreads or {}).get((row, column)))
-        entries.append(Entry(paper.key, exhibit, row, column, *values, *verdict))
+        verdict, why = _judge(*values, notes, (spreads or {}).get((row, column)))
+        evidence = _evidence(values[0], verdict, notes)
+        entries.append(Entry(paper.key, exhibit, row, column, *values, verdict, why, evidence))
     return entries
 
 
@@ -95,7 +105,7 @@ def build_ledger(papers: list[Paper], output: Path) -> pd.DataFrame:
                 raise ElspError(f"{paper.key} has not produced {exhibit}: there is no {path}")
             if path.suffix == ".png":
                 entries.append(
-                    Entry(paper.key, exhibit, "", "", "", path.name, "unreadable", FIGURE_NOTE)
+                    Entry(paper.key, exhibit, "", "", "", path.name, "unreadable", FIGURE_NOTE, "")
                 )
             else:
                 computed = parse_cells(path.read_text(encoding="utf-8"))
@@ -113,11 +123,16 @@ def exhibit_path(key: str, exhibit: str) -> Path:
 
 
 def _judge(published: str, computed: str, notes: list[Note], spread: str | None) -> tuple[str, str]:
+    """The verdict, and the text of the notes that bear on it."""
     kinds = {note.kind for note in notes}
     expected = next((note.corrected for note in notes if note.corrected), published)
-    if published and not (within(expected, spread) if spread else agrees(expected, computed)):
+    matches = within(expected, spread) if spread else agrees(expected, computed)
+    remarks = [note.text for note in notes if note.kind not in ("differs", "chance")]
+    if published and not matches:
         reasons = [note.text for note in notes if note.kind == "differs"]
-        return "differs", " ".join(reasons) or UNEXPLAINED
+        return "differs", " ".join(reasons + remarks) if reasons else UNEXPLAINED
+    if published and (doubts := _doubts(notes, spread)):
+        return "differs", " ".join(doubts + remarks)
     if "input" in kinds:
         verdict = "input"
     elif not published:
@@ -126,4 +141,29 @@ def _judge(published: str, computed: str, notes: list[Note], spread: str | None)
         verdict = "close"
     else:
         verdict = "reproduced-after-erratum" if "erratum" in kinds else "reproduced"
-    return verdict, " ".join(note.text for note in notes if note.kind != "differs")
+    return verdict, " ".join(remarks)
+
+
+def _doubts(notes: list[Note], spread: str | None) -> list[str]:
+    """The reasons why a match says nothing: it is chance, or it could hardly have failed."""
+    doubts = [note.text for note in notes if note.kind == "chance"]
+    possible = next((note.possible for note in notes if note.possible), None)
+    if spread and possible:
+        low, high = map(float, spread.split())
+        if high - low > (possible[1] - possible[0]) / 2:
+            doubts.append(
+                f"Our central 95%, {low:g} to {high:g}, covers more than half of the possible "
+                f"values, {possible[0]:g} to {possible[1]:g}. Lying in it is no evidence."
+            )
+    return doubts
+
+
+def _evidence(published: str, verdict: str, notes: list[Note]) -> str:
+    """What a match in this cell is worth. Empty where nothing is put to the test."""
+    if verdict in ("input", "unreadable"):
+        return ""
+    kinds = {note.kind for note in notes}
+    if published in ("yes", "no") and "repeat" not in kinds:
+        return "claim"
+    weakest_first = ("repeat", "claim", "arithmetic", "fitted")
+    return next((kind for kind in weakest_first if kind in kinds), "model")

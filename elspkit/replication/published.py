@@ -12,6 +12,10 @@ from pathlib import Path
 from elspkit.errors import ElspError
 
 PUBLISHED = Path("data/published")
+NOTE_KINDS = (
+    *("erratum", "input", "differs", "chance", "remark"),
+    *("fitted", "arithmetic", "claim", "repeat"),
+)
 Cells = dict[tuple[str, str], str]
 
 
@@ -25,9 +29,10 @@ class Note:
     rows: tuple[str, ...] = ("*",)
     columns: tuple[str, ...] = ("*",)
     corrected: str | None = None
+    possible: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        if self.kind not in ("erratum", "input", "differs", "remark"):
+        if self.kind not in NOTE_KINDS:
             raise ElspError(f"{self.exhibit}: there is no kind of note called {self.kind!r}")
 
     def covers(self, exhibit: str, row: str, column: str) -> bool:
@@ -40,12 +45,18 @@ class Note:
 
 @dataclass(frozen=True)
 class Paper:
-    """A source: its citation, the titles of its exhibits in order, and the notes."""
+    """A source: its citation, the titles of its exhibits in order, and the notes.
+
+    `finding` says in a sentence whether its findings hold, and `picture` names the figure that
+    shows it.
+    """
 
     folder: Path
     citation: str
     exhibits: dict[str, str]
     notes: tuple[Note, ...]
+    finding: str = ""
+    picture: str = ""
 
     @classmethod
     def read(cls, folder: Path) -> "Paper":
@@ -53,7 +64,8 @@ class Paper:
         try:
             record = tomllib.loads(path.read_text(encoding="utf-8"))
             notes = tuple(Note(**note) for note in record.get("notes", ()))
-            return cls(folder, record["citation"], record["exhibits"], notes)
+            summary = record.get("finding", ""), record.get("picture", "")
+            return cls(folder, record["citation"], record["exhibits"], notes, *summary)
         except (OSError, KeyError, TypeError, ValueError) as error:
             raise ElspError(f"{path} cannot be read: {error}") from None
 

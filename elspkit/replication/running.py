@@ -33,7 +33,7 @@ def run_notebook(notebook: Path, root: Path, output: Path, *, progress: bool = T
                 cwd=root,
                 progress_bar=progress and {"desc": key},
                 request_save_on_cell_execute=False,
-                config=_kernel_config(),
+                config=_kernel_config(notebook),
             )
         except papermill.PapermillExecutionError as error:
             raise ElspError(
@@ -47,10 +47,15 @@ def run_notebook(notebook: Path, root: Path, output: Path, *, progress: bool = T
                 shutil.move(fresh, old)
 
 
-def _kernel_config() -> Config:
-    """Encrypt the link to the kernel where Jupyter can. The kernel warns of a plain one."""
-    able = zmq.has("curve") and hasattr(KernelManager, "transport_encryption")
-    return Config({"KernelManager": {"transport_encryption": "auto"} if able else {}})
+def _kernel_config(notebook: Path) -> Config:
+    # As in JupyterLab, a notebook can import the modules that lie beside it.
+    folder = str(notebook.resolve().parent)
+    start = f"import sys; sys.path.insert(0, {folder!r})"
+    config = Config({"NotebookClient": {"extra_arguments": [f"--IPKernelApp.exec_lines={start}"]}})
+    # The kernel warns of a link that is not encrypted.
+    if zmq.has("curve") and hasattr(KernelManager, "transport_encryption"):
+        config.KernelManager.transport_encryption = "auto"
+    return config
 
 
 def checked_parameters(notebook: Path, root: Path) -> dict[str, Any]:

@@ -12,8 +12,9 @@ from elspkit.replication.published import Note, Paper
 @pytest.mark.parametrize(
     ("published", "computed", "expected"),
     [
-        ("366", "364.6", True),
-        ("366", "364.4", False),
+        ("366", "365.6", True),
+        ("366", "365.4", False),
+        ("5", "4.325", False),
         ("8.40", "8.42", False),
         ("8.4", "8.42", True),
         ("-19.3", "-19.13", False),
@@ -38,6 +39,9 @@ def test_agreement(published, computed, expected):
         ("", None, ("unreadable", "")),
         ("20", {"kind": "differs"}, ("differs", "why")),
         ("10", {"kind": "differs"}, ("reproduced", "")),
+        ("10", {"kind": "chance"}, ("differs", "why")),
+        ("20", {"kind": "chance"}, ("differs", UNEXPLAINED)),
+        ("20", {"kind": "fitted"}, ("differs", UNEXPLAINED)),
         ("10", {"kind": "input"}, ("input", "why")),
         ("20", {"kind": "input"}, ("differs", UNEXPLAINED)),
         ("20", {"kind": "erratum", "corrected": "10"}, ("reproduced-after-erratum", "why")),
@@ -105,3 +109,34 @@ def test_the_central_95_per_cent_reaches_the_ledger(tmp_path, monkeypatch):
         *("close", "reproduced", "differs", "reproduced"),
         *("close", "differs", "reproduced"),
     ]
+
+
+def entry_with(published, notes, spread=None):
+    notes = tuple(Note(exhibit="table_1", text="why", **note) for note in notes)
+    cell = ("row", "total")
+    paper = Paper(Path("key"), "", {}, notes)
+    return compare(paper, "table_1", {cell: "10.0"}, {cell: published}, {cell: spread})[0]
+
+
+@pytest.mark.parametrize(
+    ("published", "kinds", "evidence"),
+    [
+        ("10", [], "model"),
+        ("20", ["differs"], "model"),
+        ("10", ["erratum", "remark"], "model"),
+        ("10", ["fitted"], "fitted"),
+        ("10", ["fitted", "repeat"], "repeat"),
+        ("10", ["arithmetic"], "arithmetic"),
+        ("yes", [], "claim"),
+        ("yes", ["fitted"], "claim"),
+        ("10", ["input"], ""),
+        ("", ["fitted"], ""),
+    ],
+)
+def test_a_cell_gets_the_weakest_evidence_that_applies(published, kinds, evidence):
+    assert entry_with(published, [{"kind": kind} for kind in kinds]).evidence == evidence
+
+
+@pytest.mark.parametrize(("spread", "verdict"), [("1 24", "differs"), ("3 9", "close")])
+def test_a_band_over_most_possible_values_makes_nothing_close(spread, verdict):
+    assert entry_with("5", [{"kind": "remark", "possible": (0, 24)}], spread).verdict == verdict
