@@ -41,6 +41,25 @@ class Exhibits:
         self._claims: dict[str, Any] = {}
         self._claim_spreads: dict[str, Any] = {}
 
+    def printed(self, name: str) -> pd.DataFrame:
+        """A table as the paper prints it.
+
+        Parameters
+        ----------
+        name : str
+            The exhibit, such as "table_3", or "text" for the numbers of the prose.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Text, because the digits carry the precision. A cell that we cannot read is NaN.
+        """
+        path = compendium_root() / PUBLISHED / self._key / f"{name}.csv"
+        if not path.is_file():
+            raise ElspError(f"our copy of {self._key} has no {name}: there is no {path}")
+        table = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
+        return table.set_index(table.columns[0])
+
     def table(
         self, name: str, frame: pd.DataFrame, *, replications: pd.DataFrame | None = None
     ) -> None:
