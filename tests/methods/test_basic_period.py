@@ -11,7 +11,7 @@ from elspkit import Problem, bounds, costs
 from elspkit.methods.basic_period import dynamic_program, elmaghraby, plan
 from elspkit.methods.basic_period.dynamic_program import optimal_plan
 from elspkit.methods.basic_period.multipliers import nearest_power_of_two, nearest_whole, run_days
-from elspkit.methods.basic_period.plan import Plan, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import (
     MAXWELL_SINGH_BOUND,
     doll_whybark_plan,
@@ -92,9 +92,9 @@ def test_rounding_picks_the_cheapest_multiplier(ratio):
 @given(problems())
 def test_doll_whybark_ends_where_no_single_change_helps(problem):
     period, multipliers, _ = found = doll_whybark_plan(problem)
-    changes = [Plan(period * factor, multipliers) for factor in (0.999, 1.001)]
+    changes = [BasicPeriodPlan(period * factor, multipliers) for factor in (0.999, 1.001)]
     for step in np.vstack([np.eye(len(problem)), -np.eye(len(problem))]):
-        changes.append(Plan(period, np.clip(multipliers + step, 1, 128)))
+        changes.append(BasicPeriodPlan(period, np.clip(multipliers + step, 1, 128)))
     assert min(change.cost(problem) for change in changes) >= found.cost(problem) * (1 - 1e-9)
 
 
@@ -136,7 +136,7 @@ def test_a_test_too_large_to_run_is_unknown_and_not_infeasible():
 
 
 def test_a_packing_that_is_not_searched_is_unknown(monkeypatch):
-    problem, stated = with_own_cycles([2, 3]), Plan(1.0, np.array([2, 3]))
+    problem, stated = with_own_cycles([2, 3]), BasicPeriodPlan(1.0, np.array([2, 3]))
     assert plan_solution(problem, "m", stated, seed=0).runs_as_stated is True
     monkeypatch.setattr(plan, "_MOST_PACKED", 1)
     solution = plan_solution(problem, "m", stated, seed=0)

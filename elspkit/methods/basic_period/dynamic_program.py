@@ -22,7 +22,7 @@ from elspkit._checks import Floats, Integers
 from elspkit.costs import holding_slopes
 from elspkit.methods.basic_period.loading import cheapest, common_plan
 from elspkit.methods.basic_period.multipliers import economic_period, run_days
-from elspkit.methods.basic_period.plan import Plan, Slots, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots, plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
 from elspkit.solution import Solution
@@ -63,7 +63,7 @@ class _Outcome(NamedTuple):
     work: int
 
 
-def optimal_plan(problem: Problem, periods: int) -> tuple[Plan, bool]:
+def optimal_plan(problem: Problem, periods: int) -> tuple[BasicPeriodPlan, bool]:
     """The best plan over 1 or 2 periods, and whether it is proved to be within a millionth."""
     best, slopes, work = common_plan(problem), holding_slopes(problem), 0
     # Outside this range the setups do not fit, or one kind of cost alone exceeds the common cycle.
@@ -94,7 +94,7 @@ def optimal_plan(problem: Problem, periods: int) -> tuple[Plan, bool]:
     return best, not ranges
 
 
-def _best_period(problem: Problem, choice: _Choice) -> Plan:
+def _best_period(problem: Problem, choice: _Choice) -> BasicPeriodPlan:
     """The choice at its own best period, with the items of both periods first in each."""
     _, multipliers, uses = choice
     spare = 1 - (problem.load * multipliers) @ uses
@@ -105,7 +105,7 @@ def _best_period(problem: Problem, choice: _Choice) -> Plan:
     ends = np.cumsum((lengths[:, None] * uses)[order], axis=0)
     first = uses.argmax(axis=1)[order]
     offsets[order] = first * period + ends[np.arange(len(problem)), first] - lengths[order]
-    return Plan(period, multipliers, Slots(np.where(always, 1, 2), offsets))
+    return BasicPeriodPlan(period, multipliers, Slots(np.where(always, 1, 2), offsets))
 
 
 def _knapsack(

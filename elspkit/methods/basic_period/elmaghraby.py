@@ -33,7 +33,7 @@ from elspkit.methods.basic_period.loading import (
     stretched_plan,
 )
 from elspkit.methods.basic_period.multipliers import period_cost, run_days
-from elspkit.methods.basic_period.plan import Plan, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
 from elspkit.problem import Problem
 from elspkit.solution import Solution
@@ -92,7 +92,7 @@ def _plainly_overloaded(problem: Problem, multipliers: Integers, period: float) 
     return bool(max(load, (shares / moduli).sum()) > 1 + 1e-11)
 
 
-def _plans_on_the_way_out(problem: Problem) -> Iterator[Plan | None]:
+def _plans_on_the_way_out(problem: Problem) -> Iterator[BasicPeriodPlan | None]:
     multipliers, tests, steps = doll_whybark_plan(problem).multipliers, 0, 0
     while multipliers.max() > 1:
         period = roomy_period(problem, multipliers)

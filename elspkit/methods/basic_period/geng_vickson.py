@@ -28,7 +28,7 @@ from elspkit.methods.basic_period.multipliers import (
     run_days,
     shortest_own_cycle,
 )
-from elspkit.methods.basic_period.plan import Plan, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
 from elspkit.problem import Problem
 from elspkit.solution import Solution
@@ -65,7 +65,7 @@ def _first_multipliers(problem: Problem) -> Integers:
     return nearest_power_of_two(own_cycles(problem) / shortest_own_cycle(problem) * 2**0.5 / 1.5)
 
 
-def _made_to_fit(problem: Problem, multipliers: Integers) -> Plan:
+def _made_to_fit(problem: Problem, multipliers: Integers) -> BasicPeriodPlan:
     best = common_plan(problem)
     while True:
         multipliers = multipliers // multipliers.min()

@@ -15,7 +15,7 @@ import numpy as np
 from elspkit.costs import holding_slopes
 from elspkit.methods.basic_period.loading import common_plan, reserved_plan
 from elspkit.methods.basic_period.multipliers import economic_period, nearest_whole, own_cycles
-from elspkit.methods.basic_period.plan import Plan, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.problem import Problem
 from elspkit.solution import Solution
 
@@ -24,7 +24,7 @@ def larraneta_onieva(problem: Problem, seed: int) -> Solution:
     return plan_solution(problem, "larraneta-onieva", _first_that_fits(problem), seed=seed)
 
 
-def _first_that_fits(problem: Problem) -> Plan:
+def _first_that_fits(problem: Problem) -> BasicPeriodPlan:
     cycles, setup_days = own_cycles(problem), problem.setup_time.sum()
     order = np.argsort(cycles, kind="stable")
     # An item that is free to hold comes last, so the first sum of slopes is above zero.

@@ -17,7 +17,7 @@ import numpy as np
 from elspkit._checks import Floats, Integers
 from elspkit.costs import shortest_cycle
 from elspkit.methods.basic_period.multipliers import economic_period, run_days
-from elspkit.methods.basic_period.plan import Plan, Slots
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots
 from elspkit.problem import Problem
 
 # Moduli are cut down to divisors of this. That reserves more time than needed, and never less.
@@ -33,12 +33,12 @@ class Loading(NamedTuple):
     peak: float
     fullest: Integers
 
-    def plan(self, multipliers: Integers, period: float) -> Plan | None:
+    def plan(self, multipliers: Integers, period: float) -> BasicPeriodPlan | None:
         """The plan, if the runs fit into periods of this length."""
         if self.peak > period * (1 + 1e-11):
             return None
         offsets = self.first_periods * period + self.starts
-        return Plan(period, multipliers, Slots(self.moduli, offsets))
+        return BasicPeriodPlan(period, multipliers, Slots(self.moduli, offsets))
 
 
 def shared_moduli(multipliers: Integers) -> Integers:
@@ -69,7 +69,7 @@ def level(problem: Problem, multipliers: Integers, period: float) -> Loading:
     return stack(moduli, run_days(problem, multipliers, period))
 
 
-def levelled_plan(problem: Problem, multipliers: Integers, period: float) -> Plan | None:
+def levelled_plan(problem: Problem, multipliers: Integers, period: float) -> BasicPeriodPlan | None:
     """The plan at just this period, if the greedy loading fits."""
     return level(problem, multipliers, period).plan(multipliers, period)
 
@@ -80,7 +80,7 @@ def roomy_period(problem: Problem, multipliers: Integers) -> float:
     return max(economic_period(problem, multipliers), shortest)
 
 
-def stretched_plan(problem: Problem, multipliers: Integers) -> Plan | None:
+def stretched_plan(problem: Problem, multipliers: Integers) -> BasicPeriodPlan | None:
     """Lengthen the period until the fullest one fits. That helps only while setups overfill it."""
     period = roomy_period(problem, multipliers)
     for _ in range(8):
@@ -95,19 +95,21 @@ def stretched_plan(problem: Problem, multipliers: Integers) -> Plan | None:
     return None
 
 
-def common_plan(problem: Problem) -> Plan:
+def common_plan(problem: Problem) -> BasicPeriodPlan:
     """The common cycle, which always fits."""
     ones = np.ones(len(problem), dtype=np.intp)
     return reserved_plan(problem, ones, roomy_period(problem, ones))
 
 
-def reserved_plan(problem: Problem, multipliers: Integers, period: float) -> Plan:
+def reserved_plan(problem: Problem, multipliers: Integers, period: float) -> BasicPeriodPlan:
     """The plan in which every period keeps time for every item. The caller knows that it fits."""
     lengths = run_days(problem, multipliers, period)
-    return Plan(period, multipliers, Slots(np.ones_like(multipliers), lengths.cumsum() - lengths))
+    return BasicPeriodPlan(
+        period, multipliers, Slots(np.ones_like(multipliers), lengths.cumsum() - lengths)
+    )
 
 
-def cheapest(problem: Problem, *plans: Plan | None) -> Plan:
+def cheapest(problem: Problem, *plans: BasicPeriodPlan | None) -> BasicPeriodPlan:
     """The plan of least formula cost. Ties stay with the earlier, so rounding steers nothing."""
     best, *others = (plan for plan in plans if plan is not None)
     for plan in others:

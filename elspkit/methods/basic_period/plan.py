@@ -30,7 +30,7 @@ class Slots(NamedTuple):
     offsets: Floats
 
 
-class Plan(NamedTuple):
+class BasicPeriodPlan(NamedTuple):
     """What a method states. `slots` prove that it runs, where the method has such a proof."""
 
     period: float
@@ -42,7 +42,7 @@ class Plan(NamedTuple):
 
 
 def plan_solution(
-    problem: Problem, method: str, plan: Plan, *, seed: int, notes: Iterable[str] = ()
+    problem: Problem, method: str, plan: BasicPeriodPlan, *, seed: int, notes: Iterable[str] = ()
 ) -> Solution:
     """The plan's formula cost, whether it runs as stated, and a schedule."""
     listed = " ".join(map(str, plan.multipliers[:30])) + " ..." * (len(problem) > 30)
@@ -77,7 +77,7 @@ def _frequencies(multipliers: Integers) -> Integers:
     return np.lcm.reduce(multipliers) // multipliers
 
 
-def _search_slots(problem: Problem, plan: Plan) -> tuple[Slots | None, bool]:
+def _search_slots(problem: Problem, plan: BasicPeriodPlan) -> tuple[Slots | None, bool]:
     """Slots if there are any and the search finds them, and whether that settles the matter."""
     period, multipliers, _ = plan
     lengths = run_days(problem, multipliers, period) / period
@@ -93,7 +93,12 @@ def _search_slots(problem: Problem, plan: Plan) -> tuple[Slots | None, bool]:
 
 
 def _repaired(
-    problem: Problem, method: str, plan: Plan, settled: bool, seed: int, notes: tuple[str, ...]
+    problem: Problem,
+    method: str,
+    plan: BasicPeriodPlan,
+    settled: bool,
+    seed: int,
+    notes: tuple[str, ...],
 ) -> Solution:
     multipliers = plan.multipliers
     finding = "These lots collide on the machine" if settled else "The search found no packing"

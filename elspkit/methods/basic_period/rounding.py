@@ -25,7 +25,7 @@ from elspkit.methods.basic_period.multipliers import (
     own_cycles,
     shortest_own_cycle,
 )
-from elspkit.methods.basic_period.plan import Plan, plan_solution
+from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.problem import Problem
 from elspkit.solution import Solution
 
@@ -49,13 +49,13 @@ def doll_whybark_plan(
     problem: Problem,
     rounding: Callable[[Floats], Integers] = nearest_whole,
     start: float | None = None,
-) -> Plan:
+) -> BasicPeriodPlan:
     """Where the iteration ends. A step that does not lower the cost ends it, so it cannot cycle."""
     cycles = own_cycles(problem)
 
-    def step(period: float) -> Plan:
+    def step(period: float) -> BasicPeriodPlan:
         multipliers = rounding(cycles / period)
-        return Plan(economic_period(problem, multipliers), multipliers)
+        return BasicPeriodPlan(economic_period(problem, multipliers), multipliers)
 
     plan = step(start or shortest_own_cycle(problem))
     while (better := cheapest(problem, plan, step(plan.period))) is not plan:
@@ -63,7 +63,7 @@ def doll_whybark_plan(
     return plan
 
 
-def power_of_two_plan(problem: Problem) -> Plan:
+def power_of_two_plan(problem: Problem) -> BasicPeriodPlan:
     """The least formula cost among powers of two, if the own cycles span less than 1 to 90."""
     ratios = own_cycles(problem) / shortest_own_cycle(problem)
     usable = np.append(1, ratios[(ratios > 0) & np.isfinite(ratios)])
@@ -71,9 +71,9 @@ def power_of_two_plan(problem: Problem) -> Plan:
     steps = np.unique(np.log2(usable) % 1) - 0.5
     bases = 2 ** ((steps + np.append(steps[1:], 0.5)) / 2)
     roundings = (nearest_power_of_two(ratios / base) for base in bases)
-    return cheapest(problem, *(Plan(economic_period(problem, k), k) for k in roundings))
+    return cheapest(problem, *(BasicPeriodPlan(economic_period(problem, k), k) for k in roundings))
 
 
-def _hopeful_solution(problem: Problem, method: str, plan: Plan, seed: int) -> Solution:
+def _hopeful_solution(problem: Problem, method: str, plan: BasicPeriodPlan, seed: int) -> Solution:
     loaded = levelled_plan(problem, plan.multipliers, plan.period)
     return plan_solution(problem, method, loaded or plan, seed=seed)
