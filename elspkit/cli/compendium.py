@@ -35,8 +35,9 @@ def reproduce(
     if stages:
         return
     entries = report.read_ledger(root)
-    counts = report.scorecard(entries).rename(columns={"reproduced-after-erratum": "after erratum"})
-    typer.echo(f"\n{counts.rename_axis(index=None, columns=None).to_string()}\n")
+    counts = report.scorecard(entries)
+    typer.echo("\nPrinted values that match, by what a match is worth:\n")
+    typer.echo(f"{counts.rename_axis(index=None, columns=None).to_string()}\n")
     if unexplained := (entries["note"] == UNEXPLAINED).sum():
         typer.echo(f"Differences with no explanation: {unexplained}. Has a parameter changed?\n")
     places = {

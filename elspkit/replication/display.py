@@ -5,7 +5,7 @@ from math import isnan
 
 import pandas as pd
 
-from elspkit.replication.ledger import Entry
+from elspkit.replication.ledger import BETWEEN_NOTES, Entry
 
 # Translucent, so that they work on light and dark pages. A mark repeats each colour's message.
 _TINTS = {"differs": "#D55E0038", "reproduced-after-erratum": "#E69F0030"}
@@ -52,7 +52,7 @@ def claims_html(entries: list[Entry]) -> str:
     body = "".join(
         f'<tr{_tint(entry)}><td style="text-align:left">{escape(entry.row)}</td>'
         f"<td>{escape(entry.published)}</td><td>{escape(as_printed(entry))}</td>"
-        f"<td>{entry.verdict} {_MARKS.get(entry.verdict, '')}</td></tr>"
+        f"<td>{entry.verdict}{_worth(entry)} {_MARKS.get(entry.verdict, '')}</td></tr>"
         for entry in entries
     )
     header = '<th style="text-align:left">in the text</th><th>printed</th><th>ours</th><th></th>'
@@ -62,6 +62,10 @@ def claims_html(entries: list[Entry]) -> str:
 def plain_html(frame: pd.DataFrame) -> str:
     """A table of our own, which has nothing to be compared with."""
     return str(frame.to_html(float_format="{:,.5g}".format, na_rep="", border=0))
+
+
+def _worth(entry: Entry) -> str:
+    return f" ({entry.evidence})" if entry.evidence in ("fitted", "arithmetic", "repeat") else ""
 
 
 def _tint(entry: Entry) -> str:
@@ -75,7 +79,10 @@ def _cell(entry: Entry) -> str:
 
 
 def _notes(entries: list[Entry]) -> str:
-    notes = dict.fromkeys(
-        f"{_MARKS.get(entry.verdict, '')} {entry.note}" for entry in entries if entry.note
-    )
-    return "".join(f'<p style="font-size:90%;margin:.3em 0">{escape(note)}</p>' for note in notes)
+    """Each note once, with its verdict's mark if all the cells that it covers share that."""
+    marks: dict[str, set[str]] = {}
+    for entry in entries:
+        for note in filter(None, entry.note.split(BETWEEN_NOTES)):
+            marks.setdefault(note, set()).add(_MARKS.get(entry.verdict, ""))
+    lines = (f"{min(own) if len(own) == 1 else ''} {note}" for note, own in marks.items())
+    return "".join(f'<p style="font-size:90%;margin:.3em 0">{escape(line)}</p>' for line in lines)

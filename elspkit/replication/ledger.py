@@ -26,6 +26,7 @@ EVIDENCE = {
     "repeat": "the same value stands in another cell, and is counted there",
 }
 UNEXPLAINED = "No explanation is recorded: the code or a parameter may have changed."
+BETWEEN_NOTES = " | "  # where several notes bear on a cell, with the reason for a mismatch first
 SPREAD = "_spread"  # ends the name of the file that holds a simulated table's ranges
 FIGURE_NOTE = "Drawn from the caption and the text. Our copy has no image to compare with."
 
@@ -130,9 +131,9 @@ def _judge(published: str, computed: str, notes: list[Note], spread: str | None)
     remarks = [note.text for note in notes if note.kind not in ("differs", "chance")]
     if published and not matches:
         reasons = [note.text for note in notes if note.kind == "differs"]
-        return "differs", " ".join(reasons + remarks) if reasons else UNEXPLAINED
+        return "differs", BETWEEN_NOTES.join(reasons + remarks) if reasons else UNEXPLAINED
     if published and (doubts := _doubts(notes, spread)):
-        return "differs", " ".join(doubts + remarks)
+        return "differs", BETWEEN_NOTES.join(doubts + remarks)
     if "input" in kinds:
         verdict = "input"
     elif not published:
@@ -141,7 +142,7 @@ def _judge(published: str, computed: str, notes: list[Note], spread: str | None)
         verdict = "close"
     else:
         verdict = "reproduced-after-erratum" if "erratum" in kinds else "reproduced"
-    return verdict, " ".join(remarks)
+    return verdict, BETWEEN_NOTES.join(remarks)
 
 
 def _doubts(notes: list[Note], spread: str | None) -> list[str]:

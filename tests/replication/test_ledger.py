@@ -7,6 +7,7 @@ from elspkit.replication import Exhibits
 from elspkit.replication.freshness import differences
 from elspkit.replication.ledger import UNEXPLAINED, agrees, build_ledger, compare
 from elspkit.replication.published import Note, Paper
+from elspkit.replication.report import replication_page, scorecard
 
 
 @pytest.mark.parametrize(
@@ -140,3 +141,19 @@ def test_a_cell_gets_the_weakest_evidence_that_applies(published, kinds, evidenc
 @pytest.mark.parametrize(("spread", "verdict"), [("1 24", "differs"), ("3 9", "close")])
 def test_a_band_over_most_possible_values_makes_nothing_close(spread, verdict):
     assert entry_with("5", [{"kind": "remark", "possible": (0, 24)}], spread).verdict == verdict
+
+
+def test_the_page_counts_fitted_matches_apart_and_shows_the_remarks():
+    notes = (
+        Note("table_1", "fitted", "Chosen here.", rows=("b", "c")),
+        Note("table_1", "remark", "Worth knowing."),
+        Note("table_1", "differs", "A reason."),
+    )
+    paper = Paper(Path("key"), "A citation.", {"table_1": "Costs"}, notes, "It holds.", "figure_1")
+    ours = {(row, "cost"): "1.0" for row in "abcd"}
+    printed = {("a", "cost"): "1", ("b", "cost"): "1", ("c", "cost"): "2"}
+    ledger = pd.DataFrame(compare(paper, "table_1", ours, printed))
+    assert scorecard(ledger).loc["key"].tolist() == ["1 of 1", "1 of 2", "–", "–", "–"]
+    page = replication_page([paper], ledger)
+    for text in ("It holds.", "key/figure_1.png", "Chosen here.", "Worth knowing.", "A reason."):
+        assert page.count(text) == 1

@@ -2,7 +2,7 @@
 
 import pytest
 
-from elspkit.replication.ledger import UNEXPLAINED, build_ledger
+from elspkit.replication.ledger import UNEXPLAINED, build_ledger, exhibit_path
 from elspkit.replication.published import papers
 from elspkit.replication.report import read_ledger
 from elspkit.replication.running import run_notebook
@@ -16,8 +16,12 @@ def test_every_verdict_still_holds(paper, tmp_path):
     assert ledger[ledger["note"] == UNEXPLAINED].to_dict("records") == []
 
     committed = read_ledger(ROOT).query("paper == @paper.key")
-    columns = ["exhibit", "row", "column", "published", "verdict"]
+    columns = ["exhibit", "row", "column", "published", "verdict", "evidence"]
     assert ledger[columns].to_dict("records") == committed[columns].to_dict("records")
+
+    assert paper.finding
+    assert (tmp_path / exhibit_path(paper.key, paper.picture)).suffix == ".png"
+    assert (tmp_path / exhibit_path(paper.key, paper.picture)).exists()
 
     cells = ledger[["exhibit", "row", "column"]].to_numpy()
     assert [note for note in paper.notes if not any(note.covers(*cell) for cell in cells)] == []
