@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
+from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._shared import AsJson, plain_console
 
@@ -22,13 +23,15 @@ def simulate(
             "Repeat it to compare rules on the same demand."
         ),
     ] = None,
-    days: Annotated[int, typer.Option(help="Days that count, after the warm-up.")] = 240,
+    days: Annotated[int, typer.Option(help="Days that count, after the warm-up.")] = DAYS_PER_YEAR,
     replications: Annotated[int, typer.Option(help="Independent runs of each rule.")] = 1000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same demand.")] = 0,
     as_json: AsJson = False,
     warm_up: Annotated[int, typer.Option(help="Days to run before counting.")] = 0,
-    demand: Annotated[str, typer.Option(help="normal, gamma or poisson.")] = "normal",
-    variation: Annotated[float, typer.Option(help="Of daily demand: deviation / mean.")] = 0.1,
+    demand: Annotated[str, typer.Option(help="normal, gamma or poisson.")] = DEMAND,
+    variation: Annotated[
+        float, typer.Option(help="Of daily demand: deviation / mean.")
+    ] = VARIATION,
     backorders: Annotated[
         bool, typer.Option("--backorders", help="Unmet demand waits, and is not lost.")
     ] = False,
@@ -38,9 +41,9 @@ def simulate(
     group: Annotated[
         list[str] | None, typer.Option(help="Items that can share a run, as in 8+9. Repeatable.")
     ] = None,
-    strips: Annotated[str, typer.Option(help="A to D or N, for all groups or for each.")] = "A",
+    strips: Annotated[str, typer.Option(help="A to D or N, for all groups or for each.")] = STRIP,
     paper_reading: Annotated[
-        bool, typer.Option("--paper-reading", help="Use the reading that fits the papers best.")
+        bool, typer.Option("--paper-reading", help="Use the reading chosen on the printed costs.")
     ] = False,
     save: Annotated[
         Path | None, typer.Option(help="Write all results to this NetCDF file.")
@@ -48,10 +51,10 @@ def simulate(
 ) -> None:
     """Simulate rules under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
-    from elspkit.simulation.running import as_policy
+    from elspkit.simulation.policies.catalogue import as_policy
 
     problem = instance.read()
-    policies = [as_policy(name).replace(groups=group or ()) for name in rule or ["fransoo"]]
+    policies = [as_policy(name).replace(groups=group or ()) for name in rule or [RULE]]
     runs = simulation.simulate(
         problem,
         [p.replace(strips=strips) if isinstance(p, simulation.Rule) else p for p in policies],
@@ -74,7 +77,7 @@ def simulate(
         "warm_up": warm_up,
         "replications": replications,
         "seed": seed,
-        "confidence": 0.95,
+        "confidence": CONFIDENCE,
         "assumptions": _assumptions(demand, variation, backorders, shortage_cost, paper_reading),
         "notes": problem.notes,
         "rules": _estimates(runs, "backorders" if backorders else "lost_sales"),
@@ -89,14 +92,13 @@ def _assumptions(
     demand: str, variation: float, backorders: bool, shortage_cost: float | None, paper: bool
 ) -> dict[str, str]:
     """What an instance file does not say, and what stands in for it."""
-    from elspkit.simulation.cycles import YEAR
-    from elspkit.simulation.rules import Rule
-    from elspkit.simulation.setting import BACKORDER_FACTOR
+    from elspkit.simulation.policies.rules import Rule
+    from elspkit.simulation.setting import BACKORDER_FACTOR, LOST_SALE_FACTOR
 
     if shortage_cost is not None:
         price = f"{shortage_cost:g}"
     else:
-        price = f"{BACKORDER_FACTOR if backorders else YEAR} days' holding cost"
+        price = f"{BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR} days' holding cost"
     spread = "" if demand == "poisson" else f", coefficient of variation {variation:g}"
     return {
         "demand": f"daily, {demand}{' cut at zero' * (demand == 'normal')}{spread}",
@@ -150,7 +152,9 @@ def _print(record: dict[str, Any], summary: str) -> None:
     for label, text in record["assumptions"].items():
         heading.add_row(label, text)
     console.print(heading, *record["notes"], sep="\n")
-    console.print(f"\nMeans over {record['days']:,} days, with 95% confidence intervals.")
+    console.print(
+        f"\nMeans over {record['days']:,} days, with {CONFIDENCE:.0%} confidence intervals."
+    )
     rules, table = record["rules"].values(), Table("", box=None, pad_edge=False)
     for name in record["rules"]:
         table.add_column(name, justify="right")

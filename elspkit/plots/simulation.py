@@ -14,7 +14,23 @@ from elspkit.plots.style import COLOURS
 def simulated_stock(
     runs: xr.Dataset, *, items: Iterable[Any] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each item's evening stock in the first scenario and replication. Select others beforehand."""
+    """Plot each item's evening stock over the days of one simulated replication.
+
+    Parameters
+    ----------
+    runs : xarray.Dataset
+        The result of `simulate` with `paths=True`. The first scenario and replication are drawn:
+        choose another with `runs.sel(...)`.
+    items : list, optional
+        The names of the items to draw. By default all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with a line for each item.
+    """
     if "stock" not in runs:
         raise ElspError("these results have no stock paths: simulate with paths=True")
     stock = runs["stock"].isel(scenario=0, replication=0, missing_dims="ignore")

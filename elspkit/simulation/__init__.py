@@ -1,17 +1,30 @@
-"""Random demand: simulate policies, tune them, and sweep their parameters."""
+"""Random demand: simulate policies, tune them, and sweep their parameters.
 
-from elspkit.simulation.cycles import target_cycles
-from elspkit.simulation.fixed_cycle import FixedCycle
+`simulate` checks its options into a `Setting`, asks each policy for its `Controller`, runs them in
+the engine, and labels the result. Imports point down this list:
+
+- `experiments/`: `tune` and `sweep`.
+- `simulating` and `results`: `simulate`, and the Dataset that it returns.
+- `engine/`: the compiled loop over days, and the threads that run it.
+- `setting` and `demand`: what all scenarios of a simulation share.
+- `policies/`: what to make next.
+- `interface` and `interpretation`: what a policy sees and answers, and how the machine works.
+"""
+
+import sys
+
+from elspkit.simulation.experiments.sweeping import sweep
+from elspkit.simulation.experiments.tuning import Tuning, tune
 from elspkit.simulation.interface import idle, make, make_jointly, partners_below
-from elspkit.simulation.levels import Levels
-from elspkit.simulation.own import Policy
-from elspkit.simulation.plant import Group
-from elspkit.simulation.reading import PAPER_READING, Reading
+from elspkit.simulation.interpretation import PAPER_READING, Reading
+from elspkit.simulation.policies.fixed_cycle import FixedCycle
+from elspkit.simulation.policies.groups import Group
+from elspkit.simulation.policies.levels import Levels
+from elspkit.simulation.policies.own import Policy
+from elspkit.simulation.policies.rules import Rule
+from elspkit.simulation.policies.target_cycles import target_cycles
 from elspkit.simulation.results import load_runs, run_log, save_runs, summary
-from elspkit.simulation.rules import Rule
-from elspkit.simulation.running import simulate
-from elspkit.simulation.sweeping import sweep
-from elspkit.simulation.tuning import Tuning, tune
+from elspkit.simulation.simulating import simulate
 
 __all__ = [
     "PAPER_READING",
@@ -35,3 +48,18 @@ __all__ = [
     "target_cycles",
     "tune",
 ]
+
+# A pickle names the module of its class, and these are the names that release 0.1 wrote.
+for _old, _new in {
+    "cycles": "policies.target_cycles",
+    "fixed_cycle": "policies.fixed_cycle",
+    "levels": "policies.levels",
+    "own": "policies.own",
+    "plant": "policies.groups",
+    "reading": "interpretation",
+    "rules": "policies.rules",
+    "running": "simulating",
+    "sweeping": "experiments.sweeping",
+    "tuning": "experiments.tuning",
+}.items():
+    sys.modules[f"{__name__}.{_old}"] = sys.modules[f"{__name__}.{_new}"]

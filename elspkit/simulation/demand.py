@@ -18,8 +18,8 @@ import pandas as pd
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.interface import compiled
-from elspkit.simulation.policy import item_values
+from elspkit.simulation.compiling import compiled
+from elspkit.simulation.policies.base import item_values
 
 BLOCK = 32  # Changing this changes every seeded result.
 DISTRIBUTIONS = ("normal", "gamma", "poisson")
@@ -28,6 +28,8 @@ _SCALE_AND_CUT = numba.void(numba.float64[:, ::1], numba.float64[::1], numba.flo
 
 @dataclass(frozen=True, eq=False)
 class Demand:
+    """`kind` is a distribution, "history" or "replay". The arrays are in units a day."""
+
     kind: str
     mean: Floats
     deviation: Floats

@@ -2,19 +2,15 @@
 
 A policy is a function `choose(items, machine, ...)`, asked whenever the machine is free. It returns
 `make(...)`, `make_jointly(...)` or `idle(...)`. A second function, `interrupt`, may be asked each
-morning of a run whether to end it early. docs/experiments.md lists the fields of both records.
+morning of a run whether to end it early. `Policy` describes the fields of both records.
 """
 
-import hashlib
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from types import FunctionType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+
+from elspkit.simulation.compiling import jitable
 
 ITEM = np.dtype(
     [
@@ -40,7 +36,8 @@ MACHINE = np.dtype(
     align=True,
 )
 
-# A joint run ends when its lead, the first of its items or the last of them reaches its level.
+# The kinds of action. A joint run ends when the chosen item reaches its level, or when the first
+# or the last member of the group does.
 IDLE, ALONE, JOINT, JOINT_UNTIL_FIRST, JOINT_UNTIL_LAST = range(5)
 
 
@@ -58,36 +55,84 @@ _ARGUMENTS = (numba.from_dtype(ITEM)[::1], numba.from_dtype(MACHINE), _VALUES)
 CHOOSE = numba.typeof(Action(0, 0, 0.0))(*_ARGUMENTS)  # type: ignore[no-untyped-call]
 INTERRUPT = numba.boolean(*_ARGUMENTS)
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def jitable(function: _Function) -> _Function:
-    """Leave it plain Python, and let compiled code call it too."""
-    register_jitable(error_model="numpy", forceinline=True)(function)
-    return function
+# A policy that is asked more often than this makes no headway, and is stopped.
+MOST_DECISIONS_A_DAY = 10_000
 
 
 @jitable
 def make(item: int, up_to: float) -> Action:
-    """Make the item at this position alone, until its stock reaches `up_to` units."""
+    """A policy's answer: set up for one item, and make it until its stock reaches a level.
+
+    Parameters
+    ----------
+    item : int
+        The item's position in the problem, from 0.
+    up_to : float
+        The order-up-to level, in units. It must be above the item's present stock.
+
+    Returns
+    -------
+    Action
+        For the policy to return. `Policy` has an example.
+    """
     return Action(ALONE, item + 0, float(up_to))  # Adding 0 widens a short integer.
 
 
 @jitable
 def make_jointly(item: int, up_to: float) -> Action:
-    """Make the item's whole group, until this item's stock reaches `up_to` units."""
+    """A policy's answer: make an item's whole group, until that item's stock reaches a level.
+
+    Parameters
+    ----------
+    item : int
+        The position of an item in one of the policy's `groups`.
+    up_to : float
+        That item's order-up-to level, in units. It must be above its present stock.
+
+    Returns
+    -------
+    Action
+        For the policy to return.
+    """
     return Action(JOINT, item + 0, float(up_to))
 
 
 @jitable
 def idle(until: float = np.inf) -> Action:
-    """Make nothing, and be asked again at the time `until` or next morning, if that is sooner."""
+    """A policy's answer: make nothing for now. The machine loses its setup.
+
+    Parameters
+    ----------
+    until : float, optional
+        When to be asked again, in days since the start. It must be later than `machine.time`.
+        The policy is asked next morning in any case.
+
+    Returns
+    -------
+    Action
+        For the policy to return.
+    """
     return Action(IDLE, 0, float(until))
 
 
 @jitable
 def partners_below(items: Any, item: int, levels: Any) -> bool:
-    """Whether the item has a group, and each other member's stock is at most its `levels` entry."""
+    """Tell a policy whether the rest of an item's group is low enough to join its run.
+
+    Parameters
+    ----------
+    items : record array
+        The policy's first argument.
+    item : int
+        The item's position.
+    levels : array of float
+        A stock level in units for every item of the problem.
+
+    Returns
+    -------
+    bool
+        True if the item is in a group, and no other member's stock is above its level.
+    """
     if len(levels) < len(items):
         raise IndexError("partners_below needs a level for every item")
     other = items[item].partner
@@ -101,21 +146,3 @@ def partners_below(items: Any, item: int, levels: Any) -> bool:
 def never(items: Any, machine: Any, values: Any) -> bool:
     """The `interrupt` of a policy that finishes every run."""
     return False
-
-
-@cache
-def compiled(function: Any, signature: Any) -> Any:
-    """One of the library's functions as machine code, kept on disk between processes.
-
-    Numba notices changes only to a function's own file. Compiled code may also use the helpers of
-    this file and of books.py, so their digest goes into the name under which the code is kept.
-    """
-    twin = FunctionType(function.__code__, function.__globals__)
-    helpers = Path(__file__).read_bytes() + Path(__file__).with_name("books.py").read_bytes()
-    twin.__qualname__ += "_" + hashlib.sha256(helpers).hexdigest()[:8]
-    # The library's functions allocate nothing, so they can do without reference counts.
-    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return numba.njit(signature, cache=True, **options)(twin)
-    except (RuntimeError, OSError):  # There is no folder that Numba may write to.
-        return numba.njit(signature, **options)(twin)

@@ -16,10 +16,10 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from elspkit._checks import Integers
+from elspkit._defaults import CONFIDENCE
 from elspkit.errors import ElspError
 from elspkit.files.writing import replacing
-from elspkit.simulation.engine import Output
-from elspkit.simulation.kernel import LOG_COLUMNS
+from elspkit.simulation.engine.output import IDLE_TIME, LOG_COLUMNS, Output
 from elspkit.simulation.setting import Setting
 
 FORMAT_VERSION = 1
@@ -44,18 +44,20 @@ def to_dataset(
     log: bool = False,
 ) -> xr.Dataset:
     """Labelled views of the kernel's arrays, whose scenarios lie along `axes`. No copy is made."""
-    path, figures = (*axes, "replication"), output.figures
+    path = (*axes, "replication")
 
     def variable(dimensions: Any, values: Any, units: str, meaning: str) -> Any:
         return dimensions, values, {"units": units, "long_name": meaning}
 
     variables = {
-        "cost": variable(("component", *path, "item"), figures[:3], "money", "cost"),
-        "machine_time": variable(("activity", *path, "item"), figures[3:5], "days", "machine time"),
-        "idle_time": variable(path, output.totals[..., 0], "days", "idle time"),
+        "cost": variable(("component", *path, "item"), output.costs, "money", "cost"),
+        "machine_time": variable(
+            ("activity", *path, "item"), output.machine_times, "days", "machine time"
+        ),
+        "idle_time": variable(path, output.totals[..., IDLE_TIME], "days", "idle time"),
     }
-    for (name, description), values in zip(_BY_ITEM.items(), figures[5:], strict=True):
-        variables[name] = variable((*path, "item"), values, *description)
+    for name, description in _BY_ITEM.items():
+        variables[name] = variable((*path, "item"), getattr(output.named, name), *description)
     coordinates: dict[str, Any] = {
         "component": ["setup", "holding", "shortage"],
         "activity": ["setup", "production"],
@@ -89,7 +91,9 @@ def attributes(setting: Setting) -> dict[str, Any]:
     }
 
 
-def interval(values: xr.DataArray, confidence: float = 0.95) -> tuple[xr.DataArray, xr.DataArray]:
+def interval(
+    values: xr.DataArray, confidence: float = CONFIDENCE
+) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over replications, and its interval's half-width, which is NaN for a single one."""
     if not 0 < confidence < 1:
         raise ElspError(f"confidence is {confidence:g}, and must lie between 0 and 1")
@@ -101,12 +105,37 @@ def interval(values: xr.DataArray, confidence: float = 0.95) -> tuple[xr.DataArr
 
 
 def summary(
-    runs: xr.Dataset, *, baseline: str | None = None, confidence: float = 0.95
+    runs: xr.Dataset, *, baseline: str | None = None, confidence: float = CONFIDENCE
 ) -> pd.DataFrame:
-    """Mean costs and fill rates, with a row for each scenario or each point of a sweep.
+    """Mean costs and fill rates over the replications, with confidence intervals.
 
-    `total_ci` is the half-width of the total's confidence interval. With a `baseline` scenario,
-    `saving` is the share of its cost that each scenario saves, and `saving_ci` is paired.
+    Parameters
+    ----------
+    runs : xarray.Dataset
+        The result of `simulate` or `sweep`.
+    baseline : str, optional
+        The scenario, or the value of a sweep's axis `rule`, to compare the others with.
+    confidence : float, default 0.95
+        The level of the intervals, which use Student's t.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario or each point of a sweep, with these columns.
+
+        - `setup`, `holding`, `shortage`, `total`: money over the days that count.
+        - `total_ci`: the half-width of the total's interval. NaN for one replication.
+        - `saving`, `saving_ci`, with a baseline: the share of its cost that is saved, and the
+          half-width of that share's interval, from paired replications.
+        - `fill_rate`: the share of all units demanded that stock met on their day.
+        - `least_item_fill_rate`: the mean fill rate of the item that is served worst.
+
+    Examples
+    --------
+    >>> from elspkit import load, simulate
+    >>> runs = simulate(load("bomberger"), ["emq", "fransoo"])
+    >>> summary(runs).columns.tolist()
+    ['setup', 'holding', 'shortage', 'total', 'total_ci', 'fill_rate', 'least_item_fill_rate']
     """
     cost = runs["cost"].sum("item")
     total = cost.sum("component")
@@ -139,7 +168,20 @@ def fill_rate(runs: xr.Dataset) -> xr.DataArray:
 
 
 def run_log(runs: xr.Dataset) -> pd.DataFrame:
-    """A row for each run of a simulation with `log=True`. A joint run's `item` is its lead."""
+    """List every production run of a simulation.
+
+    Parameters
+    ----------
+    runs : xarray.Dataset
+        The result of `simulate` with `log=True`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario, replication and run. `item` is the one that the policy chose, and
+        `joint` says whether its group was made with it. `setup_start`, and the `start` and `end`
+        of production, are in days since the warm-up began.
+    """
     if "run_item" not in runs:
         raise ElspError("these results have no run log: simulate with log=True")
     names = {f"run_{name}": name for name in LOG_COLUMNS}
@@ -149,7 +191,15 @@ def run_log(runs: xr.Dataset) -> pd.DataFrame:
 
 
 def save_runs(runs: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write the results of `simulate` or `sweep` as NetCDF."""
+    """Write simulation results to a NetCDF file, which `load_runs` reads.
+
+    Parameters
+    ----------
+    runs : xarray.Dataset
+        The result of `simulate` or `sweep`.
+    path : str or path
+        The file. An existing one is replaced only once the new one is whole.
+    """
     stamped = runs.assign_attrs(elspkit_simulation_format=FORMAT_VERSION)
     try:
         with replacing(Path(path)) as draft:
@@ -159,7 +209,18 @@ def save_runs(runs: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def load_runs(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Read what `save_runs` wrote."""
+    """Read simulation results from a file.
+
+    Parameters
+    ----------
+    path : str or path
+        A NetCDF file from `save_runs`, or from `elspkit simulate --save`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The results as they were saved, all in memory.
+    """
     try:
         runs = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
     except (OSError, ValueError) as error:

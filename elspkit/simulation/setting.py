@@ -1,21 +1,24 @@
-"""All that the scenarios of one simulation share: the problem, its demand and the rules of play."""
+"""All that the scenarios of one simulation share: the problem, its demand and the options."""
 
 import inspect
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from elspkit._checks import Floats, Integers, whole_number
+from elspkit._defaults import DAYS_PER_YEAR
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.cycles import YEAR, target_cycles
 from elspkit.simulation.demand import Demand
-from elspkit.simulation.policy import item_values
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import item_values
+from elspkit.simulation.policies.target_cycles import half_a_lot
 
-# b / (b + h) is then 95%, the service level behind the papers' safety factor.
+# Default shortage costs, as multiples of the holding cost h. At a carrying rate of 10%, a lost sale
+# costs the papers' 10% of the unit cost. For a backorder cost b, the critical ratio b / (b + h) is
+# 95%, the service level behind the papers' safety factor.
+LOST_SALE_FACTOR = DAYS_PER_YEAR
 BACKORDER_FACTOR = 19
 
 
@@ -37,27 +40,24 @@ class Setting:
         self,
         problem: Problem,
         *,
-        days: int = YEAR,
-        warm_up: int = 0,
-        seed: int = 0,
-        demand: Any = "normal",
-        variation: Any = 0.1,
-        backorders: bool = False,
-        shortage_cost: Any = None,
-        opening_stock: Any = None,
-        reading: Reading | None = None,
-        **unknown: Any,
+        days: int,
+        warm_up: int,
+        seed: int,
+        demand: Any,
+        variation: Any,
+        backorders: bool,
+        shortage_cost: Any,
+        opening_stock: Any,
+        reading: Reading | None,
     ) -> None:
-        if unknown:
-            raise ElspError(
-                f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
-            )
         if not isinstance(problem, Problem):
             raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
         if not isinstance(reading, Reading | None):
             raise ElspError(f"reading must be a Reading, not {reading!r}")
         if shortage_cost is None:
-            shortage_cost = problem.holding_cost * (BACKORDER_FACTOR if backorders else YEAR)
+            shortage_cost = problem.holding_cost * (
+                BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR
+            )
         if opening_stock is None:
             opening_stock = half_a_lot(problem)
         own = isinstance(opening_stock, str) and opening_stock == "policy"
@@ -78,14 +78,7 @@ class Setting:
         return self.warm_up + self.days
 
 
-OPTIONS = tuple(inspect.signature(Setting).parameters)[1:-1]
-
-
-@lru_cache(maxsize=256)
-def half_a_lot(problem: Problem) -> Floats:
-    """Each item's mean stock on its own EMQ cycle."""
-    cycles = np.array(list(target_cycles(problem).values()))
-    return cycles * problem.demand_rate * (1 - problem.load) / 2
+OPTIONS = tuple(inspect.signature(Setting).parameters)[1:]
 
 
 def replication_count(replications: Any) -> int:

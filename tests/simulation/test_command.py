@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit.cli import app
 from elspkit.simulation import load_runs, simulate, summary
-from elspkit.simulation.running import RULE_NAMES
+from elspkit.simulation.policies.catalogue import RULE_NAMES
 
 
 def command(line, *more):

@@ -23,8 +23,8 @@ from elspkit.simulation import (
     simulate,
     summary,
     sweep,
-    sweeping,
 )
+from elspkit.simulation.experiments import sweeping
 from tests.helpers import ROOT
 
 AXES = {"utilisation": [0.7, 0.9], "rule": ["emq", "fransoo"]}

@@ -6,7 +6,7 @@ import xarray as xr
 import elspkit
 from elspkit import ElspError, Problem, costs
 from elspkit.simulation import PAPER_READING, FixedCycle, Levels, Rule, idle, make, simulate, tune
-from elspkit.simulation.tuning import _minimise
+from elspkit.simulation.experiments.tuning import _minimise
 from tests.helpers import ROOT
 
 PAIRS = ["2+3", "5+6", "8+9"]

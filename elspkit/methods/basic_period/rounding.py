@@ -13,10 +13,12 @@ sqrt(2) of T_i, and so costs at most (sqrt(2) + 1 / sqrt(2)) / 2 = 1.0607 times 
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from elspkit._checks import Floats, Integers
+from elspkit._doll_whybark import doll_whybark_steps
 from elspkit.methods.basic_period.loading import cheapest, levelled_plan
 from elspkit.methods.basic_period.multipliers import (
     economic_period,
@@ -50,16 +52,15 @@ def doll_whybark_plan(
     rounding: Callable[[Floats], Integers] = nearest_whole,
     start: float | None = None,
 ) -> BasicPeriodPlan:
-    """Where the iteration ends. A step that does not lower the cost ends it, so it cannot cycle."""
-    cycles = own_cycles(problem)
-
-    def step(period: float) -> BasicPeriodPlan:
-        multipliers = rounding(cycles / period)
-        return BasicPeriodPlan(economic_period(problem, multipliers), multipliers)
-
-    plan = step(start or shortest_own_cycle(problem))
-    while (better := cheapest(problem, plan, step(plan.period))) is not plan:
-        plan = better
+    """Where the iteration ends: the multipliers repeat, or a step does not lower the cost."""
+    first_period = start or shortest_own_cycle(problem)
+    best_period = partial(economic_period, problem)
+    steps = doll_whybark_steps(own_cycles(problem), first_period, rounding, best_period)
+    plan, *later = (BasicPeriodPlan(*step) for step in steps)
+    for following in later:
+        if cheapest(problem, plan, following) is plan:
+            break
+        plan = following
     return plan
 
 

@@ -1,9 +1,7 @@
 """`sweep`: simulate every point of a grid, in chunks that may run anywhere and in any order."""
 
 import os
-from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from itertools import product
@@ -17,16 +15,18 @@ from elspkit._checks import Integers, whole_number
 from elspkit._cores import thread_count
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.books import FIGURES
-from elspkit.simulation.checkpoint import Checkpoint, Chunk
 from elspkit.simulation.demand import BLOCK
-from elspkit.simulation.engine import Engine, Output
-from elspkit.simulation.grid import Grid
-from elspkit.simulation.memory import bytes_needed, require_memory
-from elspkit.simulation.policy import BasePolicy
+from elspkit.simulation.engine.memory import require_memory
+from elspkit.simulation.engine.output import FIGURES, TOTALS, Output
+from elspkit.simulation.engine.runner import Engine
+from elspkit.simulation.engine.threads import in_threads
+from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk
+from elspkit.simulation.experiments.grid import Grid
+from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.progress import progress_bar
 from elspkit.simulation.results import attributes, to_dataset
 from elspkit.simulation.setting import Setting, replication_count, replication_numbers
+from elspkit.simulation.simulating import REPLICATIONS, setting_for
 
 
 class _Job(NamedTuple):
@@ -40,7 +40,7 @@ def sweep(
     policies: Any,
     axes: Mapping[str, Any],
     *,
-    replications: Any = 100,
+    replications: Any = REPLICATIONS,
     client: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     chunk_size: int = 20_000,
@@ -48,15 +48,48 @@ def sweep(
     progress: bool | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """`simulate` at every combination of the axes' values, with a dimension for each axis.
+    """Simulate at every combination of some values, on shared random numbers.
 
-    An axis is `utilisation`, `problem`, `rule`, an option of `simulate`, a choice of `Reading`, or
-    a parameter of the policy. Its values are a list, or a mapping from labels to values.
+    Parameters
+    ----------
+    problem : Problem
+        The items to make.
+    policies : policy, str, function, or a list or mapping of them
+        As for `simulate`. Several policies add the dimension `scenario`.
+    axes : mapping
+        For each axis a list of numbers or words, or else a mapping from labels to values, as in
+        `{"groups": {"none": [], "pair": ["8+9"]}}`. An axis is one of these.
 
-    The work is cut into chunks of about `chunk_size` paths (one policy, one replication). They run
-    here, or on a `dask.distributed` `client`, with the same numbers. Each is saved in the folder
-    `checkpoint`, if one is given, and the same call later runs only those that are missing.
+        - `utilisation`, which scales demand; or `problem`, with the same items.
+        - `rule`: names or policies. A paper's rule keeps the base `Rule`'s other parameters.
+        - An option of `simulate`, such as `variation`, `backorders`, `days` or `seed`.
+        - A choice of `Reading`, such as `idling`.
+        - A parameter of the policy, such as `strip`, `safety_factor`, `reorder` or your own.
+        - `joint_setup_cost`, `joint_setup_time` or `joint_rate`: that share, in every `Group`.
+    replications : int or list of int, default 100
+        As for `simulate`.
+    client : dask.distributed.Client, optional
+        Run on this cluster, with the same numbers. Every worker needs elspkit. By default the
+        sweep runs in this process.
+    checkpoint : str or path, optional
+        A folder in which each finished chunk is saved. The same call then runs only what is
+        missing. A folder made with other parameters or an edited policy is refused, and left as
+        it is.
+    chunk_size : int, default 20000
+        About how many paths a chunk holds. A path is one policy in one replication.
+    threads, progress : optional
+        As for `simulate`.
+    **options
+        The options of `simulate`, except `paths`, `log` and `compiled`.
 
+    Returns
+    -------
+    xarray.Dataset
+        As from `simulate`, with a dimension for each axis. The axes `demand` and `opening_stock`
+        share their names with results, and become `demand_axis` and `opening_stock_axis`.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> axes = {"utilisation": [0.7, 0.9], "rule": ["emq", "fransoo"]}
     >>> sweep(load("bomberger"), "emq", axes, replications=5).setups.dims
@@ -64,7 +97,7 @@ def sweep(
     """
     grid, count = Grid(policies, axes), replication_count(replications)
     threads, chunk_size = thread_count(threads), whole_number("chunk_size", chunk_size)
-    require_memory(bytes_needed(Setting(problem, **options), grid.size, count, threads=threads))
+    require_memory(setting_for(problem, **options), grid.size, count, threads=threads)
     settings, variants = grid.settings(problem, options), grid.policies()
     numbers = replication_numbers(replications)
     for setting in settings:
@@ -72,10 +105,10 @@ def sweep(
             raise ElspError("every problem of a sweep must have the same items")
         setting.demand.require(numbers.max(), setting.all_days)
     longest = max(settings, key=lambda setting: setting.all_days)
-    require_memory(bytes_needed(longest, grid.size, count, threads=threads))
+    require_memory(longest, grid.size, count, threads=threads)
     Engine(settings[0], variants)  # A bad policy should fail before a checkpoint is begun.
 
-    # Chunks are wide in policies, which share the cost of drawing demand.
+    # A chunk takes many policies and few replications, since policies share the drawing of demand.
     depth = min(count, max(chunk_size // len(variants) // BLOCK * BLOCK, min(BLOCK, chunk_size)))
     parts = list(
         product(
@@ -85,7 +118,7 @@ def sweep(
         )
     )
     figures = np.empty((FIGURES, grid.size, count, len(problem)))
-    totals, places = np.empty((grid.size, count, 2)), grid.places()
+    totals, places = np.empty((grid.size, count, TOTALS)), grid.places()
     saved = None
     if client is not None and not hasattr(client, "scheduler_info"):
         raise ElspError(f"client must be a dask.distributed.Client, not {client!r}")
@@ -101,24 +134,26 @@ def sweep(
             figures[:, places[setting, some], block], totals[places[setting, some], block] = chunk
             advance(1)
 
+        def finish(index: int, chunk: Chunk) -> None:
+            if saved:
+                saved.write(index, chunk)
+            keep(index, chunk)
+
         jobs = {}
         for index, (k, some, block) in enumerate(parts):
             if saved and (chunk := saved.read(index)):
                 keep(index, chunk)
             else:
                 jobs[index] = _Job(settings[k], variants[some], numbers[block])
-        finished = _here(jobs, threads) if client is None else _on_dask(jobs, client)
-        with closing(finished):
-            for index, chunk in finished:
-                if saved:
-                    saved.write(index, chunk)
-                keep(index, chunk)
+        if client is None:
+            _run_here(jobs, finish, threads)
+        else:
+            _run_on_dask(jobs, finish, client)
 
-    shaped = (
-        figures.reshape(-1, *grid.shape, *figures.shape[2:]),
-        totals.reshape(*grid.shape, -1, 2),
+    output = Output(
+        figures.reshape(FIGURES, *grid.shape, count, -1), totals.reshape(*grid.shape, count, -1)
     )
-    runs = to_dataset(settings[0], grid.coordinates, numbers, Output(*shaped, *[np.empty(0)] * 3))
+    runs = to_dataset(settings[0], grid.coordinates, numbers, output)
     each = [attributes(setting) for setting in settings]
     runs.attrs = {k: v for k, v in runs.attrs.items() if all(one[k] == v for one in each)}
     return runs
@@ -133,19 +168,18 @@ def _run(job: _Job, threads: int = 1) -> Chunk:
     return output.figures, output.totals
 
 
-def _here(jobs: dict[int, _Job], threads: int) -> Generator[tuple[int, Chunk], None, None]:
+def _run_here(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], threads: int) -> None:
     """Many chunks take a thread each. A few take all the threads in turn."""
     side_by_side = threads if len(jobs) >= 4 * threads else 1
-    pool = ThreadPoolExecutor(side_by_side)
-    try:
-        futures = {pool.submit(_run, job, threads // side_by_side): k for k, job in jobs.items()}
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+    def work(indices: Iterator[int]) -> None:
+        for index in indices:
+            finish(index, _run(jobs[index], threads // side_by_side))
+
+    in_threads(work, jobs, side_by_side)
 
 
-def _on_dask(jobs: dict[int, _Job], client: Any) -> Generator[tuple[int, Chunk], None, None]:
+def _run_on_dask(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], client: Any) -> None:
     """Dask itself runs a chunk again if its worker dies."""
     distributed: Any = import_module("distributed")
 
@@ -153,8 +187,7 @@ def _on_dask(jobs: dict[int, _Job], client: Any) -> Generator[tuple[int, Chunk],
     futures = {client.submit(partial(_run, job), pure=False): k for k, job in jobs.items()}
     try:
         for future in distributed.as_completed(futures, loop=client.loop):
-            chunk = future.result()
-            yield futures.pop(future), chunk
+            finish(futures.pop(future), future.result())
             future.release()
     finally:
         client.cancel(list(futures))

@@ -22,11 +22,23 @@ SHARES = ("setup_cost", "setup_time", "rate")
 
 @dataclass(frozen=True)
 class Group:
-    """Items that can share a run, named as "2+3" or ("2", "3"), and what that run is like.
+    """Items that can share a run, and what such a joint run costs and yields.
 
-    `setup_cost` and `setup_time` are shares of the members' sums. `rate` is a share of each
-    member's own production rate.
+    A run makes a whole group or one item, and an item is in one group at most. Each share is
+    1 / k by default for a group of k items: the papers' half for a pair.
 
+    Parameters
+    ----------
+    items : str or sequence
+        Two or more item names, as "2+3" or ("2", "3").
+    setup_cost, setup_time : float, optional
+        The cost and the time of a joint setup, as shares of the members' sums.
+    rate : float, optional
+        Each member's production rate in a joint run, as a share of its own. The result must be
+        above the member's demand rate.
+
+    Examples
+    --------
     >>> Group("8+9", rate=0.6)
     Group(items=('8', '9'), setup_cost=0.5, setup_time=0.5, rate=0.6)
     """
@@ -49,10 +61,11 @@ class Group:
 
     @property
     def name(self) -> str:
+        """The members' names joined by plus signs, as in "2+3"."""
         return "+".join(self.items)
 
     def positions(self, problem: Problem) -> list[int]:
-        """Where the members stand among the problem's items."""
+        """Each member's position among the items of `problem`, from 0."""
         for item in self.items:
             if item not in problem.items:
                 raise ElspError(f"group {self.name}: item {item!r} is not in the problem")

@@ -11,29 +11,48 @@ shortest EMQ cycle, and takes turns at choosing the best k_o and the best basic 
     T = sqrt(sum(A_o / k_o) / sum(H_o k_o)).
 
 The paper's equation 8 omits the k_o, and could then not change from one turn to the next. We keep
-them. Where the formula gives no usable cycle we choose: at least a day, and 240 days for an option
+them. Where the formula gives no usable cycle we choose: at least a day, and a year for an option
 that costs nothing to hold.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from elspkit._checks import Floats
+from elspkit._defaults import DAYS_PER_YEAR
+from elspkit._doll_whybark import doll_whybark_steps
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.plant import Group, as_groups, item_table
+from elspkit.simulation.policies.groups import Group, as_groups, item_table
 
-YEAR = 240
 PAPER_RULES = ("emq", "doll-whybark", "fransoo")
 
 
 def target_cycles(
     problem: Problem, rule: str = "emq", *, groups: Any = (), always_joint: Iterable[Any] = ()
 ) -> dict[str, float]:
-    """Days between the runs of each item and each group. Fransoo uses Doll-Whybark's.
+    """The days between runs that one of the papers' rules aims at, for each item and each group.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items to make.
+    rule : {"emq", "doll-whybark", "fransoo"}, default "emq"
+        EMQ gives each its own economic cycle. Doll-Whybark rounds those to a basic period times
+        powers of two, and Fransoo uses the same cycles.
+    groups, always_joint : optional
+        As for `Rule`.
+
+    Returns
+    -------
+    dict
+        Days, by item name and then by group name.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> round(target_cycles(load("bomberger"), groups="2+3")["2+3"], 2)
     28.41
@@ -48,13 +67,20 @@ def target_cycles(
     slopes = problem.holding_cost * alone * (1 - problem.load)
     slopes = np.append(slopes, [joint_slopes[m].sum() for m in members]) / 2
 
-    cycles = np.full(len(setups), float(YEAR))
+    cycles = np.full(len(setups), float(DAYS_PER_YEAR))
     held = slopes > 0
     cycles[held] = np.sqrt(setups[held] / slopes[held])
     if rule != "emq" and (usable := held & (setups > 0)).any():
         cycles[usable] = _powers_of_two(setups[usable], slopes[usable])
     names = (*problem.items, *(group.name for group in groups))
     return dict(zip(names, np.maximum(cycles, 1).tolist(), strict=True))
+
+
+@lru_cache(maxsize=256)
+def half_a_lot(problem: Problem) -> Floats:
+    """Each item's mean stock on its own EMQ cycle, in units: the usual opening stock."""
+    cycles = np.array(list(target_cycles(problem).values()))
+    return cycles * problem.demand_rate * (1 - problem.load) / 2
 
 
 def demand_split(
@@ -85,12 +111,13 @@ def require_rule(name: str) -> None:
 
 
 def _powers_of_two(setups: Floats, slopes: Floats) -> Floats:
-    own = np.sqrt(setups / slopes)
-    period, seen = own.min(), set()
-    while True:
+    def nearest_power(ratios: Floats) -> Floats:
         # Cost is symmetric in log T, so the cheaper power of two is the nearer one on that scale.
-        multiples = 2 ** np.maximum(np.round(np.log2(own / period)), 0)
-        if multiples.tobytes() in seen:
-            return multiples * period
-        seen.add(multiples.tobytes())
-        period = np.sqrt((setups / multiples).sum() / (slopes * multiples).sum())
+        return 2 ** np.maximum(np.round(np.log2(ratios)), 0)
+
+    def best_period(multipliers: Floats) -> float:
+        return np.sqrt((setups / multipliers).sum() / (slopes * multipliers).sum())
+
+    own = np.sqrt(setups / slopes)
+    *_, (period, multipliers) = doll_whybark_steps(own, own.min(), nearest_power, best_period)
+    return multipliers * period

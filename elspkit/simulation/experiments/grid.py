@@ -10,13 +10,14 @@ import numpy as np
 
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.cycles import PAPER_RULES
-from elspkit.simulation.policy import BasePolicy
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import BasePolicy
+from elspkit.simulation.policies.catalogue import as_policy, as_scenarios, is_several
+from elspkit.simulation.policies.rules import Rule
+from elspkit.simulation.policies.target_cycles import PAPER_RULES
 from elspkit.simulation.results import NAMES
-from elspkit.simulation.rules import Rule
-from elspkit.simulation.running import as_policy, as_scenarios, is_several
 from elspkit.simulation.setting import OPTIONS, Setting
+from elspkit.simulation.simulating import setting_for
 
 _OF_SETTING = {"problem", "utilisation", *OPTIONS, *Reading.CHOICES}
 
@@ -53,7 +54,7 @@ class Grid:
                 given["problem"] = given["problem"].at_utilisation(given.pop("utilisation"))
             if choices := {name: given.pop(name) for name in Reading.CHOICES if name in given}:
                 given["reading"] = Reading(**vars(given.get("reading") or Reading()) | choices)
-            settings.append(Setting(**given))
+            settings.append(setting_for(**given))
         return settings
 
     def policies(self) -> list[BasePolicy]:

@@ -20,25 +20,37 @@ import xarray as xr
 
 from elspkit._checks import Floats, number, whole_number
 from elspkit._cores import thread_count
+from elspkit._defaults import CONFIDENCE
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.engine import Engine
-from elspkit.simulation.memory import bytes_needed, require_memory
-from elspkit.simulation.policy import BasePolicy
+from elspkit.simulation.engine.memory import require_memory
+from elspkit.simulation.engine.runner import Engine
+from elspkit.simulation.policies.base import BasePolicy
+from elspkit.simulation.policies.catalogue import as_policy
 from elspkit.simulation.progress import progress_bar
 from elspkit.simulation.results import summary, to_dataset
-from elspkit.simulation.running import as_policy
-from elspkit.simulation.setting import Setting
+from elspkit.simulation.simulating import setting_for
 
-_PENALTY, _FIRST_STEP, _WIDEST, _IMPOSSIBLE = 20, 0.3, 12, 1e100
+_PENALTY = 20
+_FIRST_STEP, _WIDEST = 0.3, 12  # the search's first standard deviation of z, and the limit on |z|
+_IMPOSSIBLE = 1e100  # the cost of a candidate that takes an impossible action
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
-    """The tuned `policy`, and the evidence for it.
+    """The result of `tune`: a tuned policy, and the evidence for it.
 
-    `runs` has the scenarios `tuned`, `start` and perhaps `baseline`, on fresh replications.
-    `history` is the best objective on the training replications, by the number of evaluations.
+    Attributes
+    ----------
+    policy : policy
+        The best candidate, ready for `simulate`.
+    parameters : dict
+        The values that were tuned, by name.
+    runs : xarray.Dataset
+        The scenarios "tuned", "start" and perhaps "baseline", on replications that the search
+        never saw.
+    history : pandas.Series
+        The least objective so far on the training replications, by the number of evaluations.
     """
 
     policy: BasePolicy
@@ -46,8 +58,12 @@ class Tuning:
     runs: xr.Dataset
     history: pd.Series
 
-    def summary(self, *, confidence: float = 0.95) -> pd.DataFrame:
-        """Costs and fill rates, and the paired saving on the baseline or else on the start."""
+    def summary(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
+        """The `summary` of `runs`, with the paired saving on the baseline, or else on the start.
+
+        The intervals, at the level `confidence`, cover the chance in demand and not the luck of
+        the search. Tune with a second `seed` to see that.
+        """
         return summary(
             self.runs, baseline=str(self.runs.scenario[-1].item()), confidence=confidence
         )
@@ -78,13 +94,49 @@ def tune(
     progress: bool | None = None,
     **options: Any,
 ) -> Tuning:
-    """Minimise the policy's mean cost over the named `parameters`, or over all of them.
+    """Search for the parameters of a policy that give the least mean cost, and test the result.
 
-    `options` are those of `simulate`, and their `seed` also steers the search. The search tries
-    about `evaluations` candidates on the first `replications`. The report uses the next
-    `test_replications`. `least_fill_rate` penalises each item whose mean fill rate is below it.
+    The search is CMA-ES, and every candidate meets the same demand. A parameter keeps its sign,
+    and a candidate that takes an impossible action is dropped.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items to make.
+    policy : policy, str or function, default "levels"
+        One policy, as for `simulate`. The search starts from its parameters.
+    parameters : list of str, optional
+        The names of those to tune. By default all of `policy.tunable(problem)`.
+    baseline : policy, str or function, optional
+        A rival for the test. Without one, the saving is measured on the start.
+    evaluations : int, default 4000
+        About how many candidates to try.
+    replications : int, default 32
+        The number of training replications.
+    test_replications : int, default 1000
+        The number of further replications, on which the result is tested.
+    least_fill_rate : float, optional
+        Penalise each item whose mean fill rate is below this share. Without it, the cheapest
+        policy may give up on cheap items.
+    threads, progress : optional
+        As for `simulate`.
+    **options
+        The options of `simulate`, except `paths`, `log` and `compiled`. The `seed` also steers the
+        search. A `warm_up` keeps it from exploiting the opening stocks.
+
+    Returns
+    -------
+    Tuning
+        The tuned `policy`, and a `summary()` of the test.
+
+    Examples
+    --------
+    >>> from elspkit import load
+    >>> found = tune(load("bomberger"), "levels", evaluations=100, test_replications=50)
+    >>> found.summary().index.tolist()
+    ['tuned', 'start']
     """
-    setting, start = Setting(problem, **options), as_policy(policy)
+    setting, start = setting_for(problem, **options), as_policy(policy)
     others = {"start": start} | ({} if baseline is None else {"baseline": as_policy(baseline)})
     if setting.opening_stock is None:
         raise ElspError("tune needs fixed opening stocks, or it would choose itself free stock")
@@ -98,14 +150,14 @@ def tune(
     size, decode = _coding(start, problem, parameters)
     population = 2 * (4 + int(3 * np.log(size)))
     most = max(population * trained, 3 * tested)
-    require_memory(bytes_needed(setting, 1, most, threads=threads))
+    require_memory(setting, 1, most, threads=threads)
     Engine(setting, list(others.values()))  # A bad baseline should fail now, not after the search.
 
     def objective(points: Iterable[Floats]) -> Floats:
         candidates = [start.replace(**decode(point)) for point in points]
-        figures = Engine(setting, candidates).run(np.arange(trained), threads=threads).figures
-        shortfall = np.maximum(floor - figures[5].mean(axis=1), 0).sum(axis=-1)
-        return figures[:3].sum(axis=(0, 3)).mean(axis=1) * (1 + _PENALTY * shortfall)
+        output = Engine(setting, candidates).run(np.arange(trained), threads=threads)
+        shortfall = np.maximum(floor - output.named.fill_rate.mean(axis=1), 0).sum(axis=-1)
+        return output.costs.sum(axis=(0, 3)).mean(axis=1) * (1 + _PENALTY * shortfall)
 
     with progress_bar("Tuning", budget, progress) as advance:
         best, history = _minimise(objective, size, population, budget, setting.seed, advance)
@@ -144,7 +196,7 @@ def _coding(
             values[name] = value
         return values
 
-    # CMA-ES needs two dimensions, so a single parameter gets an idle companion.
+    # CMA-ES needs two dimensions, so a single parameter gets a second that is ignored.
     return max(len(origin), 2), decode
 
 
@@ -159,12 +211,12 @@ def _tolerantly(objective: Callable[[Iterable[Floats]], Floats], points: list[Fl
 
 
 def _rounded(costs: Floats) -> Floats:
-    """Without the last digits, which vary by processor and would decide between equal costs."""
+    """Ten digits of each cost. Later ones vary by processor, and must not steer the search."""
     return np.array([float(f"{cost:.10g}") for cost in costs])
 
 
 def _untied(costs: Floats) -> list[float]:
-    """Of equal costs the earlier is made the less: `cma` sorts ties as the processor pleases."""
+    """Break ties in favour of the earlier candidate, since `cma`'s order varies by processor."""
     untied, order = costs.copy(), costs.argsort(kind="stable")
     for before, after in pairwise(order):
         untied[after] = max(untied[after], np.nextafter(untied[before], np.inf))
@@ -177,7 +229,7 @@ def _minimise(
     population: int,
     budget: int,
     seed: int,
-    advance: Callable[[int], None],
+    advance: Callable[[int], object],
 ) -> tuple[Floats, pd.Series]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns on import if it cannot plot.

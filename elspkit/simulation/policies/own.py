@@ -15,10 +15,10 @@ from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.fingerprint import fingerprint
 from elspkit.simulation.interface import CHOOSE, Action
-from elspkit.simulation.plant import SHARES, Group, as_groups
-from elspkit.simulation.policy import BasePolicy, Plan
-from elspkit.simulation.reading import Reading
-from elspkit.simulation.setting import half_a_lot
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import BasePolicy, Controller
+from elspkit.simulation.policies.groups import SHARES, Group, as_groups
+from elspkit.simulation.policies.target_cycles import half_a_lot
 
 _ANSWERS = "make(item, up_to), make_jointly(item, up_to) or idle(), with a whole number as item"
 _COMPILED: dict[tuple[str, Any], Any] = {}
@@ -27,11 +27,50 @@ _COMPILING = Lock()
 
 @dataclass(frozen=True, eq=False, init=False)
 class Policy(BasePolicy):
-    """Your own rule: the function `choose(items, machine, ...)`, and optionally `interrupt`.
+    """A policy of your own, written as a plain function that Numba compiles.
 
-    Any further arguments of these functions are parameters. Each is a number or a list of numbers,
-    given here by name or else by its default. The functions see floats and arrays of floats.
+    `simulate`, `tune` and `sweep` also take the bare function. Wrap it in a `Policy` to set its
+    parameters, or to give it groups or an `interrupt`.
 
+    Parameters
+    ----------
+    choose : function
+        `choose(items, machine, ...)` is asked whenever the machine is free, and each morning while
+        it idles. It returns `make(...)`, `make_jointly(...)` or `idle(...)`. It may use numbers,
+        loops, NumPy, and helpers marked `@numba.njit` or `@numba.vectorize`.
+    interrupt : function, optional
+        `interrupt(items, machine, ...)` is asked each morning of production, and returns True to
+        end the run.
+    groups : Group, str or a list of them, optional
+        Items that can share a run, as in ["2+3", "8+9"].
+    **parameters : float or list of float
+        Values for the further arguments of both functions, in place of their defaults. The
+        functions see floats and read-only arrays of floats.
+
+    Notes
+    -----
+    Read a field for one item as `items[i].stock`, or for all as `items.stock`.
+
+    `items.stock`, `items.cover`
+        Stock in units, and in days of mean demand. Both are negative with backorders.
+    `items.demand_rate`, `.production_rate`, `.setup_cost`, `.setup_time`, `.holding_cost`
+        The item's data, in the units of `Problem`.
+    `items.shortage_cost`
+        As given to `simulate`.
+    `items.joint_rate`, `.joint_setup_cost`, `.joint_setup_time`
+        The item's rate in its group's run, and that run's setup.
+    `items.partner`
+        The position of the next member of its group, or its own if it has no group.
+    `machine.time`
+        Days since the start, warm-up included.
+    `machine.making`, `.joint`, `.started`
+        The current or last run: its item (-1 at first), whether it is joint, and when its
+        production began.
+    `items.memory`, `machine.memory`
+        Numbers for you to write. They are 0 when a replication starts.
+
+    Examples
+    --------
     >>> from elspkit.simulation import idle, make
     >>> def lowest_first(items, machine, cover=20):
     ...     i = items.cover.argmin()
@@ -76,7 +115,7 @@ class Policy(BasePolicy):
     def parameter_names(self) -> list[str]:
         return [*self.parameters, "groups", *(f"joint_{share}" for share in SHARES)]
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Plan:
+    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         places, first = {}, 0
         for name, value in self.parameters.items():
             places[name] = f"{first}:{first + len(value)}" if np.ndim(value) else f"{first}"
@@ -86,7 +125,7 @@ class Policy(BasePolicy):
             for function in (self.choose, self.interrupt)
         )
         values = np.hstack([*self.parameters.values(), 0.0])
-        return Plan(choose, interrupt, values, half_a_lot(problem))
+        return Controller(choose, interrupt, values, half_a_lot(problem))
 
     def _with(self, changes: dict[str, Any]) -> Self:
         options = {"interrupt": self.interrupt, "groups": self.groups, **self.parameters}

@@ -26,18 +26,21 @@ from typing import Any
 import numpy as np
 
 from elspkit._checks import Floats, number
+from elspkit._defaults import RULE, STRIP
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.cycles import demand_split, require_rule, target_cycles
-from elspkit.simulation.interface import ALONE, JOINT, Action, idle, jitable, partners_below
-from elspkit.simulation.plant import as_groups, item_table
-from elspkit.simulation.policy import BasePolicy, Plan, item_values
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.compiling import jitable
+from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import BasePolicy, Controller, item_values
+from elspkit.simulation.policies.groups import as_groups, item_table
+from elspkit.simulation.policies.target_cycles import demand_split, require_rule, target_cycles
 
 # The top of each strip, as multiples of ss* and Smax*.
 STRIPS = {"A": (1.0, 0.0), "B": (0.5, 0.5), "C": (0.75, 0.75), "D": (0.0, 1.0)}
 
-# `values` holds the reading's choices as numbers, and then a row of items for each level.
+# The controller's `values` begin with the reading's choices, as positions in `Reading.CHOICES`.
+# Five rows follow, with a number for each item. The reserve is the cover at which RO is zero.
 _TRUNCATION, _IDLING, _JOINT_END, _TWO_LEVELS, _HEAD = range(5)
 _RESERVE, _JOINT_RESERVE, _UP_TO, _JOINT_UP_TO, _STRIP = range(5)
 _AFTER_A_DAY, _NEW_SHORTAGE = 1, 2
@@ -46,20 +49,43 @@ _ALL_FULL, _UNTIL_REORDER = 0, 2
 
 @dataclass(frozen=True, eq=False)
 class Rule(BasePolicy):
-    """One of the papers' rules: "emq", "doll-whybark" or "fransoo".
+    """A rule of Vidal-Carreras & Garcia-Sabater (2009): make the item that will run out first.
 
-    `strips` has a letter for each of the `groups`, or one for all: A to D, or N for never.
-    `always_joint` names items, and gives their groups the fixed split in place of a strip.
-    `cycles` overrides target cycles, by item or group name. `safety_stock` overrides ss, in units.
+    The item is made up to Smax, which is its safety stock ss plus the peak stock of its target
+    cycle. In the default `Reading` the machine idles only when every item is at its Smax, so a
+    machine with time to spare makes many small lots. `Levels` and `FixedCycle` do not.
 
+    Parameters
+    ----------
+    name : {"fransoo", "emq", "doll-whybark"}, default "fransoo"
+        The rule, which sets the `target_cycles`. EMQ and Doll-Whybark cut a run short when another
+        item runs low, and Fransoo never does.
+    groups : Group, str or a list of them, optional
+        Items that can share a run, as in ["2+3", "8+9"].
+    strips : str, default "A"
+        When a run is joint: one letter for all groups, or one for each. The chosen item's partners
+        must have at most ss (A), (Smax + ss) / 2 (B), 3 (Smax + ss) / 4 (C) or Smax (D) in stock,
+        all from the group's cycle. N means never.
+    always_joint : str or list of str, optional
+        Items that are only ever made jointly. Their partners are made alone when they are chosen.
+        This fixed split takes the place of the group's strip.
+    cycles : mapping, optional
+        Target cycles in days, by item or group name, in place of the computed ones.
+    safety_factor : float, default 1.65
+        The safety stock, in standard deviations of the demand between two runs.
+    safety_stock : float, list or mapping, optional
+        The safety stock in units, in place of that from `safety_factor`.
+
+    Examples
+    --------
     >>> Rule("fransoo", groups=["2+3", "5+6", "8+9"], strips="ANA").label
     'fransoo ANA'
     """
 
-    name: str = "fransoo"
+    name: str = RULE
     _: KW_ONLY
     groups: Any = ()
-    strips: str = "A"
+    strips: str = STRIP
     always_joint: Any = ()
     cycles: Mapping[str, float] | None = None
     safety_factor: float = 1.65
@@ -94,14 +120,14 @@ class Rule(BasePolicy):
             return {"safety_stock": item_values("safety_stock", self.safety_stock, problem)}
         return {"safety_factor": self.safety_factor}
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Plan:
+    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         rows = _levels(self, problem, deviation.tobytes(), reading.levels)
         names = ("truncation", "idling", "joint_end")
         choices = [Reading.CHOICES[name].index(getattr(reading, name)) for name in names]
         two_levels = reading.levels == "by-run" or bool(self.always_joint)
         values = np.concatenate(([*choices, two_levels], rows.ravel()))
         interrupt = None if self.name == "fransoo" else _another_runs_out
-        return Plan(_least_run_out, interrupt, values, rows[_UP_TO] / 2, rows[_JOINT_UP_TO])
+        return Controller(_least_run_out, interrupt, values, rows[_UP_TO] / 2, rows[_JOINT_UP_TO])
 
 
 @lru_cache(maxsize=1024)
@@ -111,6 +137,7 @@ def _cycles(problem: Problem, name: str, groups: Any, always_joint: Any) -> dict
 
 @lru_cache(maxsize=4096)
 def _levels(rule: Rule, problem: Problem, deviation: bytes, which: str) -> Floats:
+    """The five rows of `values`. `deviation` comes as bytes, which a cache can take as a key."""
     cycles = _cycles(problem, rule.name, rule.groups, rule.always_joint)
     if unknown := (rule.cycles or {}).keys() - cycles.keys():
         raise ElspError(f"cycles: {min(unknown)!r} is neither an item nor one of the groups")

@@ -1,4 +1,4 @@
-"""What every policy gives the simulator."""
+"""The base class of all policies, and the controller that each hands to the engine."""
 
 from abc import ABC, abstractmethod
 from dataclasses import fields, replace
@@ -9,12 +9,17 @@ import numpy as np
 from elspkit._checks import Floats, has_names, in_item_order, per_item
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.plant import SHARES, Group
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.groups import SHARES, Group
 
 
-class Plan(NamedTuple):
-    """A policy made ready for one problem: its functions, and the numbers that they read."""
+class Controller(NamedTuple):
+    """A policy worked out for one problem, in the form that the engine runs.
+
+    The engine calls `choose(items, machine, values)`, and `interrupt` likewise unless it is None.
+    `opening_stock` is the policy's own choice, and `joint_up_to` the level of each item in a joint
+    run that another member leads, both in units.
+    """
 
     choose: Any
     interrupt: Any
@@ -34,22 +39,46 @@ class BasePolicy(ABC):
         """The name of its scenario, unless the caller gives one."""
 
     @abstractmethod
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Plan:
-        """`deviation` is the standard deviation of each item's daily demand."""
+    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
+        """Work out the policy's levels for a problem. `simulate` calls this.
+
+        Parameters
+        ----------
+        problem : Problem
+            The items to make.
+        deviation : array of float
+            The standard deviation of each item's daily demand, in units.
+        reading : Reading
+            How the machine and the rules work in detail.
+
+        Returns
+        -------
+        Controller
+            The functions that the engine calls, and the numbers that they read.
+        """
 
     @abstractmethod
     def tunable(self, problem: Problem) -> dict[str, Any]:
-        """The present value of each parameter that `tune` may change."""
+        """The present value for `problem` of each parameter that `tune` may change, by name."""
 
     def parameter_names(self) -> list[str]:
-        """All that `replace` accepts."""
+        """The names that `replace` accepts, and that can be axes of a `sweep`."""
         own = [field.name for field in fields(self)]  # type: ignore[arg-type]
         return own + [f"joint_{share}" for share in SHARES]
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with other parameters.
+        """Copy the policy, with other values for some parameters.
 
-        `joint_setup_cost`, `joint_setup_time` and `joint_rate` set that share in every group.
+        Parameters
+        ----------
+        **changes
+            New values by name. `joint_setup_cost`, `joint_setup_time` and `joint_rate` set that
+            share in every `Group`.
+
+        Returns
+        -------
+        policy
+            A new policy of the same class.
         """
         if unknown := changes.keys() - set(self.parameter_names()):
             raise ElspError(

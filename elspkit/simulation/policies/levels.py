@@ -3,9 +3,6 @@
 Levels are in days of mean demand. With the cover c_i = I_i / d_i, item i is due when c_i <= r_i.
 The due item with the least c_i - r_i is made up to S_i, and the machine idles if none is due. The
 run is joint, up to S*_i, if every other member j of its group has c_j <= b_j.
-
-The defaults are a start for `tune`: r_i is the setup time and one day's demand, plus the
-longest run, for which the item may have to wait. S_i adds the EMQ peak stock.
 """
 
 from dataclasses import dataclass
@@ -16,19 +13,40 @@ import numpy as np
 
 from elspkit._checks import Floats
 from elspkit.problem import Problem
-from elspkit.simulation.cycles import target_cycles
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
-from elspkit.simulation.plant import Group, as_groups, item_table
-from elspkit.simulation.policy import BasePolicy, Plan, item_values, of_members
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import BasePolicy, Controller, item_values, of_members
+from elspkit.simulation.policies.groups import Group, as_groups, item_table
+from elspkit.simulation.policies.target_cycles import target_cycles
 
 _FIELDS = ("reorder", "up_to", "joint_up_to", "join_below")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Levels(BasePolicy):
-    """Each level is in days of demand: one number for all items, a list, or a mapping by name.
+    """A reorder level and an order-up-to level for each item, with idling in between.
 
+    The item furthest below its reorder level is made next, and the machine idles if none is below.
+    Each level is in days of mean demand: one number for all items, a list, or a mapping by name.
+    The defaults are only a start for `tune`.
+
+    Parameters
+    ----------
+    reorder : float, list or mapping, optional
+        The stock at which an item is due. By default its setup time, plus a day, plus the longest
+        run of any item.
+    up_to : float, list or mapping, optional
+        The stock at which its run ends. By default `reorder` plus the peak of its EMQ cycle.
+    groups : Group, str or a list of them, optional
+        Items that can share a run, as in ["2+3", "8+9"].
+    joint_up_to : float, list or mapping, optional
+        The same as `up_to`, for a joint run that the item leads. By default from the group's cycle.
+    join_below : float, list or mapping, optional
+        A run is joint if each of the due item's partners has at most this stock. By default
+        halfway from `reorder` to the lower of the two default order-up-to levels.
+
+    Examples
+    --------
     >>> from elspkit import load, simulate
     >>> runs = simulate(load("bomberger"), Levels(reorder=5, up_to={"7": 200}), replications=2)
     >>> runs.scenario.item()
@@ -53,10 +71,12 @@ class Levels(BasePolicy):
         joint = {name: of_members(levels.pop(name), self.groups, problem) for name in _FIELDS[2:]}
         return levels | joint if self.groups else levels
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Plan:
+    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         levels = self._levels(problem)
         units = levels * problem.demand_rate
-        return Plan(_most_overdue, None, np.concatenate((levels[0], *units[1:])), units[1] / 2)
+        return Controller(
+            _most_overdue, None, np.concatenate((levels[0], *units[1:])), units[1] / 2
+        )
 
     def _levels(self, problem: Problem) -> Floats:
         wait, peak, joint_peak = _defaults(problem, self.groups)
@@ -75,6 +95,7 @@ class Levels(BasePolicy):
 
 @lru_cache(maxsize=256)
 def _defaults(problem: Problem, groups: tuple[Group, ...]) -> tuple[Floats, Floats, Floats]:
+    """The default reorder level, and the peak stock alone and jointly, all in days of demand."""
     cycles = target_cycles(problem, groups=groups)
     alone = np.array([cycles[item] for item in problem.items])
     jointly = alone.copy()

@@ -21,22 +21,54 @@ from elspkit._checks import Floats, number
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
-from elspkit.simulation.kernel import MOST_DECISIONS_A_DAY
-from elspkit.simulation.plant import as_groups
-from elspkit.simulation.policy import BasePolicy, Plan, item_values, of_members
-from elspkit.simulation.reading import Reading
+from elspkit.simulation.interface import (
+    ALONE,
+    JOINT,
+    MOST_DECISIONS_A_DAY,
+    Action,
+    idle,
+    partners_below,
+)
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.base import BasePolicy, Controller, item_values, of_members
+from elspkit.simulation.policies.groups import as_groups
 
-# `values` holds these, then b_j in units, then four numbers a run.
+# The controller's `values` hold the number of runs and the cycle, then each b_j in units, and then
+# for each run its item, its start, its base stock, and the stock from which it is skipped.
 _RUNS, _CYCLE, _HEAD = range(3)
 
 
 @dataclass(frozen=True, eq=False)
 class FixedCycle(BasePolicy):
-    """Follow `schedule`, or else the one that the method `segerstedt` finds for the problem.
+    """Follow a schedule's order and clock, and make each lot up to a base stock.
 
-    `safety` and `join_below` are in days of demand, for all items or for each. The default for
-    `join_below` is half of the item's highest planned stock.
+    Each run starts at its planned time, or as soon after as it can. Its base stock is the stock
+    that the schedule has at the end of that run, plus the safety stock.
+
+    Parameters
+    ----------
+    schedule : Schedule, optional
+        By default the one that the method `segerstedt` finds for the simulated problem.
+    safety : float, list or mapping, default 2
+        Safety stock in days of demand. About one day makes up for demand that comes each morning,
+        where the schedule's flows evenly.
+    stretch : float, default 1
+        A factor on all times and planned stocks of the schedule.
+    groups : Group, str or a list of them, optional
+        Items that can share a run, as in ["2+3", "8+9"].
+    join_below : float, list or mapping, optional
+        A run is joint if each of the item's partners has at most this many days of stock. By
+        default half of the partner's highest planned stock.
+    least_lot : float, default 0.1
+        A run is skipped if its lot would be under this share of the planned one.
+
+    Examples
+    --------
+    >>> from elspkit import load, simulate, solve
+    >>> problem = load("bomberger")
+    >>> policy = FixedCycle(solve(problem, "common-cycle").schedule, safety=3)
+    >>> simulate(problem, policy, replications=2).scenario.item()
+    'fixed-cycle'
     """
 
     schedule: Schedule | None = None
@@ -68,7 +100,7 @@ class FixedCycle(BasePolicy):
             values["join_below"] = of_members(self._join_below(problem), self.groups, problem)
         return values | {"least_lot": self.least_lot}
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Plan:
+    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         cycle, item, starts, peaks, lots, opening = _timetable(self.schedule, problem)
         if len(item) > MOST_DECISIONS_A_DAY * self.stretch * cycle:
             raise ElspError(f"a cycle of {self.stretch * cycle:g} days is too short to simulate")
@@ -78,7 +110,7 @@ class FixedCycle(BasePolicy):
         runs = np.column_stack((item, self.stretch * starts, levels, skip_from))
         head = (len(item), self.stretch * cycle)
         values = np.concatenate((head, self._join_below(problem) * demand, runs.ravel()))
-        return Plan(_next_in_cycle, None, values, (self.stretch * opening + safety) * demand)
+        return Controller(_next_in_cycle, None, values, (self.stretch * opening + safety) * demand)
 
     def _join_below(self, problem: Problem) -> Floats:
         _, item, _, peaks, *_ = _timetable(self.schedule, problem)

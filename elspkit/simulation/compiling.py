@@ -1,0 +1,39 @@
+"""Compile the library's own functions with Numba, and keep the machine code on disk."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import register_jitable
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_HELPER_FILES: set[str] = set()
+
+
+def jitable(function: _Function) -> _Function:
+    """Mark a helper that compiled code may call. It stays a plain Python function too."""
+    register_jitable(error_model="numpy", forceinline=True)(function)
+    _HELPER_FILES.add(function.__code__.co_filename)
+    return function
+
+
+@cache
+def compiled(function: Any, signature: Any) -> Any:
+    """The function as machine code that runs without the GIL.
+
+    Numba's disk cache notices edits only to the function's own file. So a digest of all files with
+    `jitable` helpers goes into the name under which the code is kept.
+    """
+    renamed = FunctionType(function.__code__, function.__globals__)
+    helpers = b"".join(Path(file).read_bytes() for file in sorted(_HELPER_FILES))
+    renamed.__qualname__ += "_" + hashlib.sha256(helpers).hexdigest()[:8]
+    # The library's functions allocate nothing, so they can do without reference counts.
+    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    try:
+        return numba.njit(signature, cache=True, **options)(renamed)
+    except (RuntimeError, OSError):  # There is no folder that Numba may write to.
+        return numba.njit(signature, **options)(renamed)

@@ -1,0 +1,1 @@
+"""The compiled loop over days: `runner` calls `kernel`, which keeps the `accounts`."""

@@ -1,0 +1,1 @@
+"""Many simulations for one question: `tune` and `sweep`."""

@@ -1,0 +1,166 @@
+"""`simulate`: scenarios times replications, in one call."""
+
+import inspect
+from typing import Any
+
+import xarray as xr
+
+from elspkit._cores import thread_count
+from elspkit._defaults import DAYS_PER_YEAR, DEMAND, RULE, VARIATION
+from elspkit.errors import ElspError
+from elspkit.problem import Problem
+from elspkit.simulation.engine.memory import require_memory
+from elspkit.simulation.engine.runner import Engine
+from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.policies.catalogue import as_scenarios
+from elspkit.simulation.progress import progress_bar
+from elspkit.simulation.results import to_dataset
+from elspkit.simulation.setting import OPTIONS, Setting, replication_count, replication_numbers
+
+REPLICATIONS = 100
+
+
+def simulate(
+    problem: Problem,
+    policies: Any = RULE,
+    *,
+    days: int = DAYS_PER_YEAR,
+    replications: Any = REPLICATIONS,
+    seed: int = 0,
+    warm_up: int = 0,
+    demand: Any = DEMAND,
+    variation: Any = VARIATION,
+    backorders: bool = False,
+    shortage_cost: Any = None,
+    opening_stock: Any = None,
+    reading: Reading | None = None,
+    paths: bool = False,
+    log: bool = False,
+    compiled: bool = True,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """Simulate scheduling policies on one machine, all on the same random demand.
+
+    Each morning a day's demand leaves stock at once. Within the day time is continuous, and a
+    policy is asked what to make whenever the machine is free. A value for the items is one number
+    for all, a list, or a mapping by name.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items to make. Its demand rates are the mean daily demands.
+    policies : policy, str, function, or a list or mapping of them, default "fransoo"
+        A `Rule`, `Levels`, `FixedCycle` or `Policy`; the name "emq", "doll-whybark", "fransoo",
+        "levels" or "fixed-cycle"; or a function of your own. Each is a scenario, and a mapping
+        gives the scenarios their names.
+    days : int, default 240
+        The days that count, after the warm-up. Costs are totals over them.
+    replications : int or list of int, default 100
+        How many independent replications to run, or which ones, as in [17]. A replication is the
+        same alone or in any batch, and a longer run extends a shorter one.
+    seed : int, default 0
+        With a replication's number, it fixes the demand.
+    warm_up : int, default 0
+        Days to run before counting.
+    demand : {"normal", "gamma", "poisson"}, DataFrame or array, default "normal"
+        The distribution of daily demand, where the normal is cut at zero. Or a history, with a row
+        for each day and a column for each item, from which whole days are drawn with replacement.
+        An array by replication, day and item is replayed as it stands. Policies then plan with
+        the problem's demand rates and the history's standard deviations.
+    variation : float, list or mapping, default 0.1
+        The coefficient of variation of normal or gamma demand. 0 removes all chance.
+    backorders : bool, default False
+        Whether unmet demand waits. Otherwise it is lost.
+    shortage_cost : float, list or mapping, optional
+        Money for a lost unit, or for a backordered unit and day. By default 240 days' holding
+        cost for a lost unit, and 19 times the holding cost for a backordered one.
+    opening_stock : float, list, mapping or "policy", optional
+        In units. By default half of the peak stock on the item's EMQ cycle. "policy" gives each
+        policy its own: half of the order-up-to level, or for `FixedCycle` its schedule's.
+    reading : Reading, optional
+        How the machine and the papers' rules work in detail. By default `Reading()`.
+    paths : bool, default False
+        Also return each day's stock and demand, the warm-up included.
+    log : bool, default False
+        Also return every run, the warm-up included. `run_log` makes them a table.
+    compiled : bool, default True
+        False runs the same simulation slowly as plain Python, where `print`, `breakpoint` and
+        tracebacks work in your own policy.
+    threads : int, optional
+        By default one for each core. It never changes a result.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears after two seconds.
+
+    Returns
+    -------
+    xarray.Dataset
+        These variables, by `scenario`, `replication` and `item`. `summary` gives their means.
+
+        - `cost`: money, also by `component` (setup, holding, shortage).
+        - `fill_rate`: the share of demand met from stock on its day.
+        - `setups`: the number paid for.
+        - `machine_time`: days, also by `activity` (setup, production).
+        - `idle_time`: days, not by item.
+        - `demand`, `unmet`, `produced`, `opening_stock`, `closing_stock`: units.
+        - With `paths`: each evening's `stock`, and the `daily_demand`, in units, also by `day`.
+
+        The members of a joint run share its setup cost and machine time equally, and each counts
+        one setup.
+
+    Raises
+    ------
+    ElspError
+        If an option is wrong, the results would not fit in memory, or a policy cannot be compiled
+        or takes an impossible action.
+
+    Examples
+    --------
+    >>> from elspkit import load
+    >>> runs = simulate(load("bomberger"), ["emq", "fransoo"], replications=20, seed=1)
+    >>> dict(runs.cost.sizes)
+    {'component': 3, 'scenario': 2, 'replication': 20, 'item': 10}
+    """
+    setting = Setting(
+        problem,
+        days=days,
+        warm_up=warm_up,
+        seed=seed,
+        demand=demand,
+        variation=variation,
+        backorders=backorders,
+        shortage_cost=shortage_cost,
+        opening_stock=opening_stock,
+        reading=reading,
+    )
+    scenarios = as_scenarios(policies)
+    threads = thread_count(threads)
+    count = replication_count(replications)
+    require_memory(setting, len(scenarios), count, threads=threads, paths=paths)
+    numbers = replication_numbers(replications)
+    setting.demand.require(numbers.max(), setting.all_days)
+    engine = Engine(setting, list(scenarios.values()), compiled=compiled)
+
+    with progress_bar("Simulating", len(scenarios) * count * (1 + log), progress) as advance:
+        most_runs = 0
+        if log:  # A first pass finds how long the longest log is.
+            most_runs = int(engine.run(numbers, threads=threads, advance=advance).runs.max())
+            require_memory(
+                setting, len(scenarios), count, threads=threads, paths=paths, most_runs=most_runs
+            )
+        output = engine.run(
+            numbers, threads=threads, paths=paths, most_runs=most_runs, advance=advance
+        )
+    return to_dataset(setting, {"scenario": list(scenarios)}, numbers, output, log=log)
+
+
+def setting_for(problem: Problem, **options: Any) -> Setting:
+    """The setting that `simulate` would use with these options. Its signature has the defaults."""
+    if unknown := options.keys() - _DEFAULTS.keys():
+        raise ElspError(
+            f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
+        )
+    return Setting(problem, **_DEFAULTS | options)
+
+
+_DEFAULTS = {name: inspect.signature(simulate).parameters[name].default for name in OPTIONS}
