@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import elspkit
-from elspkit import Problem, bounds, costs
+from elspkit import bounds, costs
 from elspkit.methods.basic_period import dynamic_program, elmaghraby, plan
 from elspkit.methods.basic_period.dynamic_program import optimal_plan
 from elspkit.methods.basic_period.multipliers import nearest_power_of_two, nearest_whole, run_days
@@ -18,17 +18,7 @@ from elspkit.methods.basic_period.rounding import (
     power_of_two_plan,
 )
 from tests.helpers import problems, random_problem
-
-
-def with_own_cycles(cycles, load=0.01, setup_time=0):
-    """Items with H_i = 1, whose own cycles are these."""
-    return Problem(
-        demand_rate=1,
-        production_rate=1 / np.asarray(load),
-        setup_cost=np.square(cycles),
-        holding_cost=2 / (1 - np.asarray(load)),
-        setup_time=setup_time,
-    )
+from tests.methods.plants import with_own_cycles
 
 
 def brute_force(problem, periods, highest):

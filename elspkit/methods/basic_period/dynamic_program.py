@@ -21,7 +21,7 @@ import numpy as np
 from elspkit._checks import Floats, Integers
 from elspkit.costs import holding_slopes
 from elspkit.methods.basic_period.loading import cheapest, common_plan
-from elspkit.methods.basic_period.multipliers import economic_period, run_days
+from elspkit.methods.basic_period.multipliers import FULL, economic_period, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots, plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
@@ -128,8 +128,8 @@ def _knapsack(
         state, option = np.nonzero((totals + cost_to_come < ceiling) & ~mirrored)
         work += _STAGE_WORK + len(state)
         used, spent = used[state] + needs[option], totals[state, option]
-        total = sum(used.T)
-        fits = (np.maximum(used[:, 0], used[:, -1]) <= 1) & (total / periods + load_to_come <= 1)
+        fullest, average = np.maximum(used[:, 0], used[:, -1]), sum(used.T) / periods
+        fits = (fullest <= FULL) & (average + load_to_come <= FULL)
         if not fits.any():
             return _Outcome(None, exact, work)
         kept, complete = _undominated(used[fits], spent[fits], most)

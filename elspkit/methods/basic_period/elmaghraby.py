@@ -32,7 +32,7 @@ from elspkit.methods.basic_period.loading import (
     stack,
     stretched_plan,
 )
-from elspkit.methods.basic_period.multipliers import period_cost, run_days
+from elspkit.methods.basic_period.multipliers import FULL, period_cost, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
 from elspkit.problem import Problem
@@ -89,7 +89,7 @@ def _plainly_overloaded(problem: Problem, multipliers: Integers, period: float) 
     for i in np.argsort(-shares, kind="stable"):
         if math.gcd(met, moduli[i]) == 1:
             met, load = met * int(moduli[i]), load + shares[i]
-    return bool(max(load, (shares / moduli).sum()) > 1 + 1e-11)
+    return bool(max(load, (shares / moduli).sum()) > FULL)
 
 
 def _plans_on_the_way_out(problem: Problem) -> Iterator[BasicPeriodPlan | None]:

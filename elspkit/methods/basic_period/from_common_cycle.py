@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elspkit._checks import Floats, Integers
 from elspkit.costs import formula_cost, holding_slopes
@@ -20,7 +21,7 @@ from elspkit.methods.basic_period.loading import (
     roomy_period,
     stretched_plan,
 )
-from elspkit.methods.basic_period.multipliers import nearest_whole, own_cycles
+from elspkit.methods.basic_period.multipliers import FULL, nearest_whole, own_cycles
 from elspkit.methods.basic_period.plan import plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
@@ -111,18 +112,30 @@ def park_yun(problem: Problem, seed: int) -> Solution:
 
 
 def _frequency_sets(problem: Problem, cycle: float, ends: Integers, others: Integers) -> Integers:
-    """The cheapest sets between the two ends whose production alone overfills no period."""
+    """The cheapest sets of frequencies between `ends` and `others` that may fit.
+
+    The sets grow an item at a time, the busiest first. One is dropped when the items so far
+    overfill a period. If too many are left, we prefer those that would still fit with the
+    remaining items at `ends`, since they are sure to have a completion.
+    """
     sets, costs, slopes = ends[None], np.zeros(1), holding_slopes(problem)
     most = min(_MOST_ENUMERATED, max(10, 2_000_000 // len(problem) ** 2))
-    for i in np.argsort(-problem.load, kind="stable"):
+    order = np.argsort(-problem.load, kind="stable")
+    for count, i in enumerate(order, start=1):
         values = np.arange(min(ends[i], others[i]), max(ends[i], others[i]) + 1)
         own: Floats = problem.setup_cost[i] * values / cycle + slopes[i] * cycle / values
         sets, costs = np.repeat(sets, len(values), axis=0), np.add.outer(costs, own).ravel()
         sets[:, i] = np.resize(values, len(sets))
-        periods = np.lcm.reduce(sets, axis=1)[:, None]
-        shares, always = problem.load * periods / sets, sets == periods
-        peak = (shares * always).sum(axis=1) + (shares * ~always).max(axis=1)
-        fits = np.flatnonzero((peak <= 1) & (periods[:, 0] <= WIDEST_SPREAD))
-        kept = fits[np.argsort(costs[fits], kind="stable")[:most]]
+        fits = np.flatnonzero(_may_fit(problem.load[order[:count]], sets[:, order[:count]]))
+        completes = _may_fit(problem.load, sets[fits])
+        kept = fits[np.lexsort((costs[fits], ~completes))[:most]]
         sets, costs = sets[kept], costs[kept]
     return sets
+
+
+def _may_fit(loads: Floats, sets: Integers) -> NDArray[np.bool_]:
+    """Whether a period holds the items of every period and the longest other run, setups aside."""
+    periods = np.lcm.reduce(sets, axis=1)[:, None]
+    shares, always = loads * periods / sets, sets == periods
+    peak = (shares * always).sum(axis=1) + (shares * ~always).max(axis=1)
+    return (peak <= FULL) & (periods[:, 0] <= WIDEST_SPREAD)

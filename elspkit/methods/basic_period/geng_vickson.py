@@ -30,6 +30,7 @@ from elspkit.methods.basic_period.multipliers import (
 )
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
+from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
 from elspkit.solution import Solution
 
@@ -61,8 +62,10 @@ def performance_index(problem: Problem, cost: float) -> float:
 
 
 def _first_multipliers(problem: Problem) -> Integers:
-    # Halfway by difference is at 1.5 times the lower power, and by cost at sqrt(2) times.
-    return nearest_power_of_two(own_cycles(problem) / shortest_own_cycle(problem) * 2**0.5 / 1.5)
+    """Step 1: the power of two nearest to T_i / min(T_i). A tie goes to the higher power."""
+    ratios = np.clip(own_cycles(problem) / shortest_own_cycle(problem), 1, WIDEST_SPREAD)
+    lower = 2 ** np.log2(ratios).astype(np.intp)
+    return np.where(ratios >= 1.5 * lower * (1 - 1e-12), 2 * lower, lower)
 
 
 def _made_to_fit(problem: Problem, multipliers: Integers) -> BasicPeriodPlan:

@@ -14,7 +14,12 @@ import numpy as np
 
 from elspkit.costs import holding_slopes
 from elspkit.methods.basic_period.loading import common_plan, reserved_plan
-from elspkit.methods.basic_period.multipliers import economic_period, nearest_whole, own_cycles
+from elspkit.methods.basic_period.multipliers import (
+    FULL,
+    economic_period,
+    nearest_whole,
+    own_cycles,
+)
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.problem import Problem
 from elspkit.solution import Solution
@@ -32,7 +37,7 @@ def _first_that_fits(problem: Problem) -> BasicPeriodPlan:
     for last in np.flatnonzero(periods):
         multipliers = nearest_whole(cycles / periods[last])
         multipliers[order[: last + 1]] = 1
-        spare = 1 - problem.load @ multipliers
+        spare = (1 if setup_days else FULL) - problem.load @ multipliers
         if spare > 0 and setup_days <= spare * periods[last]:
             period = max(economic_period(problem, multipliers), setup_days / spare)
             return reserved_plan(problem, multipliers, period)

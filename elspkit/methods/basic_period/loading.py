@@ -16,7 +16,7 @@ import numpy as np
 
 from elspkit._checks import Floats, Integers
 from elspkit.costs import shortest_cycle
-from elspkit.methods.basic_period.multipliers import economic_period, run_days
+from elspkit.methods.basic_period.multipliers import FULL, economic_period, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots
 from elspkit.problem import Problem
 
@@ -35,7 +35,7 @@ class Loading(NamedTuple):
 
     def plan(self, multipliers: Integers, period: float) -> BasicPeriodPlan | None:
         """The plan, if the runs fit into periods of this length."""
-        if self.peak > period * (1 + 1e-11):
+        if self.peak > period * FULL:
             return None
         offsets = self.first_periods * period + self.starts
         return BasicPeriodPlan(period, multipliers, Slots(self.moduli, offsets))

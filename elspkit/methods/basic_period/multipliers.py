@@ -23,6 +23,9 @@ from elspkit.costs import best_cycle, economic_cycle, holding_slopes, shortest_c
 from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
 
+# Lots may fill a period exactly. Rounding must not turn that into an overload.
+FULL = 1 + 1e-11
+
 
 def own_cycles(problem: Problem) -> Floats:
     """T_i in days. It is zero or infinite for an item that is free to set up or to hold."""

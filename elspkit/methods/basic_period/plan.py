@@ -13,7 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from elspkit._checks import Floats, Integers
-from elspkit.methods.basic_period.multipliers import nearest_power_of_two, period_cost, run_days
+from elspkit.methods.basic_period.multipliers import (
+    FULL,
+    nearest_power_of_two,
+    period_cost,
+    run_days,
+)
 from elspkit.problem import Problem
 from elspkit.scheduling.building import equal_lots, frequency_solution
 from elspkit.scheduling.packing import pack, run_lengths
@@ -82,7 +87,7 @@ def _search_slots(problem: Problem, plan: BasicPeriodPlan) -> tuple[Slots | None
     period, multipliers, _ = plan
     lengths = run_days(problem, multipliers, period) / period
     overflow = np.triu(np.add.outer(lengths, lengths) - np.gcd.outer(multipliers, multipliers), k=1)
-    if (lengths / multipliers).sum() > 1 + 1e-11 or overflow.max() > 1e-11:
+    if (lengths / multipliers).sum() > FULL or overflow.max() > 1e-11:
         return None, True
     if _runs(multipliers) > _MOST_PACKED:
         return None, False
