@@ -12,6 +12,8 @@ from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VA
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._shared import AsJson, plain_console
 
+_TRIAL_REPLICATIONS = 100
+
 
 @takes_instance
 def simulate(
@@ -51,26 +53,32 @@ def simulate(
 ) -> None:
     """Simulate rules under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
+    from elspkit.simulation import diagnosis
     from elspkit.simulation.policies.catalogue import as_policy
+    from elspkit.simulation.policies.fixed_cycle import DEFAULT_METHOD
 
     problem = instance.read()
-    policies = [as_policy(name).replace(groups=group or ()) for name in rule or [RULE]]
-    runs = simulation.simulate(
-        problem,
-        [p.replace(strips=strips) if isinstance(p, simulation.Rule) else p for p in policies],
-        days=days,
-        replications=replications,
-        seed=seed,
-        warm_up=warm_up,
-        demand=demand,
-        variation=variation,
-        backorders=backorders,
-        shortage_cost=shortage_cost,
-        reading=simulation.PAPER_READING if paper_reading else None,
-    )
+
+    def run(names: list[str], replications: int) -> Any:
+        policies = [as_policy(name).replace(groups=group or ()) for name in names]
+        return simulation.simulate(
+            problem,
+            [p.replace(strips=strips) if isinstance(p, simulation.Rule) else p for p in policies],
+            days=days,
+            replications=replications,
+            seed=seed,
+            warm_up=warm_up,
+            demand=demand,
+            variation=variation,
+            backorders=backorders,
+            shortage_cost=shortage_cost,
+            reading=simulation.PAPER_READING if paper_reading else None,
+        )
+
+    runs = run(rule or [RULE], replications)
     if save is not None:
         simulation.save_runs(runs, save)
-    record = {
+    record: dict[str, Any] = {
         "problem": problem.name,
         "utilisation": problem.utilisation,
         "days": days,
@@ -81,7 +89,13 @@ def simulate(
         "assumptions": _assumptions(demand, variation, backorders, shortage_cost, paper_reading),
         "notes": problem.notes,
         "rules": _estimates(runs, "backorders" if backorders else "lost_sales"),
+        "deterministic": None,
+        "warnings": [],
     }
+    if schedule := diagnosis.deterministic_schedule(problem):
+        trials = min(replications, _TRIAL_REPLICATIONS)
+        record["deterministic"] = {"method": DEFAULT_METHOD, "total_a_day": schedule.cost}
+        record["warnings"] = list(diagnosis.warnings(runs, schedule, lambda r: run([r], trials)))
     if as_json:
         typer.echo(json.dumps(record, indent=2))
     else:
@@ -168,8 +182,17 @@ def _print(record: dict[str, Any], summary: str) -> None:
         cells = (_cell(rule["items"][item]["fill_rate"], "fill_rate") for rule in rules)
         table.add_row(f"fill rate of {item}", *cells)
     # Numbers that wrap cannot be read, so a wide table may run past the edge.
-    console.width = max(console.width, 30 + 24 * len(rules))
+    width = console.width
+    console.width = max(width, 30 + 24 * len(rules))
     console.print(table)
+    console.width = width
+    if steady := record["deterministic"]:
+        console.print(
+            f"\nWith steady demand, a schedule costs {steady['total_a_day']:,.5g} a day "
+            f"(solve --method {steady['method']})."
+        )
+    for warning in record["warnings"]:
+        console.print(f"\nWarning: {warning}")
 
 
 def _cell(estimate: dict[str, Any], key: str) -> str:

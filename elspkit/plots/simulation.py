@@ -40,11 +40,19 @@ def simulated_stock(
         raise ElspError(f"item {min(unknown)!r} is not in these results")
     if ax is None:
         _, ax = plt.subplots()
+    lines, labels = ax.get_legend_handles_labels()
     for k, name in enumerate(names):
         lap, colour = divmod(k, len(COLOURS))
         style: Any = {"color": COLOURS[colour], "linestyle": ("-", "--", ":")[lap % 3]}
-        ax.plot(stock["day"], stock.sel(item=name), label=name, linewidth=1.1, **style)
+        labels.append(name.replace("$", r"\$"))  # Two dollar signs would start a formula.
+        lines += ax.plot(
+            stock["day"], stock.sel(item=name), label=labels[-1], linewidth=1.1, **style
+        )
     ax.set(xlabel="day", ylabel="stock (units)", xlim=(0, stock.sizes["day"]))
     ax.yaxis.set_major_formatter("{x:,.0f}")
-    ax.legend(title="item", loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + (len(names) > 6))
+    place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": 1 + (len(names) > 6)}
+    # A legend leaves out a label that begins with an underscore, unless it is set afterwards.
+    legend = ax.legend(lines, ["item"] * len(lines), title="item", **place)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
     return ax

@@ -1,61 +1,120 @@
-"""A digest of parameters and functions that is the same in every process."""
+"""A digest of parameters and of a user's functions, which is the same in every process.
+
+A function's digest covers its code and all that it reads from outside: globals, closures, the
+attributes of modules, and so on through its helpers. Digests that go through pickle, such as
+joblib's and Dask's, take an importable function by its name, and would miss an edit.
+"""
 
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from elspkit.problem import Problem
+from elspkit.simulation.inspection import (
+    all_names,
+    attribute_values,
+    closure_values,
+    declared_signatures,
+    global_values,
+    is_own,
+)
 
-def fingerprint(value: Any) -> str:
-    """Equal for equal contents. A function's include its code and the outer names that it reads."""
-    digest = hashlib.sha256()
-    for piece in _pieces(value, set()):
-        digest.update(f"{piece}\0".encode())
-    return digest.hexdigest()[:20]
 
+class Fingerprint:
+    """`digest` is equal for equal contents. `code` lists the user's functions and classes met."""
 
-def _pieces(value: Any, seen: set[Any]) -> Iterator[str]:
-    value = getattr(value, "py_func", value)
-    parts: Any
-    if isinstance(value, FunctionType):
-        yield value.__name__
-        if value in seen or (value.__module__ or "").startswith(("elspkit.", "numpy")):
+    def __init__(self, value: Any) -> None:
+        self.code: list[Any] = []
+        pieces = "".join(f"{piece}\0" for piece in self._pieces(value, ()))
+        self.digest = hashlib.sha256(pieces.encode()).hexdigest()[:20]
+
+    def _pieces(self, value: Any, within: tuple[int, ...]) -> Iterator[str]:
+        if callable(value):
+            value = self._unwrapped(value)
+            yield getattr(value, "__name__", None) or repr(value)
+            if not self._is_followed(value) or value in self.code:
+                return
+            self.code.append(value)
+            parts = self._code_parts(value)
+        elif id(value) in within or (parts := self._data_parts(value)) is None:
+            yield getattr(value, "__name__", None) or repr(value)
             return
-        seen.add(value)
-        names = sorted(_global_names(value.__code__))
-        outer = [value.__globals__.get(name) for name in names]
-        outer += [cell.cell_contents for cell in value.__closure__ or ()]
-        # A constant may also be read as `module.name`.
+        yield "("
+        for part in parts:
+            yield from self._pieces(part, (*within, id(value)))
+        yield ")"
+
+    def _unwrapped(self, value: Any) -> Any:
+        return value
+
+    def _is_followed(self, value: Any) -> bool:
+        source = getattr(value, "__wrapped__", value)
+        return isinstance(source, FunctionType | type) and is_own(value)
+
+    def _code_parts(self, value: Any) -> Any:
+        if isinstance(value, type):
+            members = [m for base in value.__mro__ if is_own(base) for m in vars(base).values()]
+            kept = [member for member in members if isinstance(member, FunctionType | Enum)]
+            return [getattr(value, "_fields", ()), kept]
+        function = value if isinstance(value, FunctionType) else value.__wrapped__
+        outer = [*global_values(function).values(), *closure_values(function)]
+        names, modules = all_names(function.__code__), []
+        for each in outer:  # The list grows, to reach `package.module.name`.
+            if isinstance(each, ModuleType) and is_own(each) and each not in modules:
+                modules.append(each)
+                outer += attribute_values(each, names).values()
+        declared = list(map(str, declared_signatures(value)))
+        options = getattr(value, "targetoptions", {})
+        return [function.__code__, function.__defaults__, outer, declared, options]
+
+    def _data_parts(self, value: Any) -> Any:
+        if isinstance(value, Problem):  # Its name and notes change no result.
+            return [value.items, *(getattr(value, field) for field in Problem.UNITS)]
+        if hasattr(value, "_asdict"):
+            return value._asdict().items()
+        return _contents(value)
+
+
+class Format1Fingerprint(Fingerprint):
+    """The digest in a checkpoint of format 1. It misses some edits, and sees some that are none."""
+
+    def _unwrapped(self, value: Any) -> Any:
+        return getattr(value, "py_func", value)
+
+    def _is_followed(self, value: Any) -> bool:
+        return isinstance(value, FunctionType) and not (value.__module__ or "").startswith(
+            ("elspkit.", "numpy")
+        )
+
+    def _code_parts(self, value: Any) -> Any:
+        names = all_names(value.__code__)
+        outer = [*map(value.__globals__.get, names), *closure_values(value)]
         modules = [vars(module) for module in outer if isinstance(module, ModuleType)]
         outer += [module.get(name) for module in modules for name in names]
-        parts = [value.__code__, value.__defaults__, outer]
-    elif isinstance(value, CodeType):
-        parts = [value.co_code, value.co_consts, value.co_names]
-    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        parts = [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    elif isinstance(value, pd.Series | pd.DataFrame):
-        parts = [[axis.tolist() for axis in value.axes], value.to_numpy()]
-    elif is_dataclass(value) and not isinstance(value, type):
-        parts = [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
-    elif isinstance(value, Mapping):
-        parts = list(value.items())
-    elif isinstance(value, set | frozenset):
-        parts = sorted(map(repr, value))
-    elif isinstance(value, list | tuple | np.ndarray):
-        parts = value
-    else:
-        yield getattr(value, "__name__", None) or repr(value)
-        return
-    yield "("
-    for part in parts:
-        yield from _pieces(part, seen)
-    yield ")"
+        return [value.__code__, value.__defaults__, outer]
+
+    def _data_parts(self, value: Any) -> Any:
+        return _contents(value)
 
 
-def _global_names(code: CodeType) -> set[str]:
-    inner = (_global_names(value) for value in code.co_consts if isinstance(value, CodeType))
-    return set(code.co_names).union(*inner)
+def _contents(value: Any) -> Any:
+    """What a container holds, or None for a value that its `repr` describes."""
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_consts, value.co_names]
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return [[axis.tolist() for axis in value.axes], value.to_numpy()]
+    if is_dataclass(value):
+        return [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if isinstance(value, set | frozenset):
+        return sorted(map(repr, value))
+    return value if isinstance(value, list | tuple | np.ndarray) else None

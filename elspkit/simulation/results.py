@@ -4,6 +4,7 @@ A mean of n replications with standard deviation s has the interval mean +- t(n 
 Scenarios share their demand, so a difference between two is taken replication by replication.
 """
 
+import io
 import json
 import os
 from collections.abc import Mapping
@@ -201,9 +202,12 @@ def save_runs(runs: xr.Dataset, path: str | os.PathLike[str]) -> None:
         The file. An existing one is replaced only once the new one is whole.
     """
     stamped = runs.assign_attrs(elspkit_simulation_format=FORMAT_VERSION)
+    # HDF5 crashes the process if a disk fills up under it, so it writes only to memory.
+    content = io.BytesIO()
+    stamped.to_netcdf(content, engine="h5netcdf")
     try:
         with replacing(Path(path)) as draft:
-            stamped.to_netcdf(draft, engine="h5netcdf")
+            draft.write_bytes(content.getbuffer())
     except OSError as error:
         raise ElspError(f"{os.fspath(path)} cannot be written: {error.strerror or error}") from None
 

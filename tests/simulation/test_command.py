@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -64,3 +66,49 @@ def test_bad_input_gets_one_line(line, message):
     assert result.exit_code == 1
     assert message in result.stderr
     assert len(result.stderr.splitlines()) == 1
+
+
+HEADER = "item,demand_rate,production_rate,setup_cost,holding_cost,setup_hours\n"
+SPARE_TIME = "a,300,2000,100,0.002,2\nb,700,2500,90,0.001,1\n"
+FREE_SETUPS = "a,150,500,0,1,0.7\nb,140,480,0,1,1\nc,130,460,0,1,1.3\n"
+
+
+@pytest.mark.parametrize("rows", [SPARE_TIME, FREE_SETUPS], ids=["spare time", "free setups"])
+def test_a_rule_that_thrashes_gets_a_warning_whose_advice_works(rows, tmp_path):
+    plant, options = tmp_path / "plant.csv", "--variation 0 --replications 2"
+    plant.write_text(HEADER + rows)
+    record = json.loads(command(f"{options} --json", plant).stdout)
+    steady = elspkit.solve(elspkit.load(plant), "segerstedt").cost
+    assert record["deterministic"]["total_a_day"] == pytest.approx(steady)
+    (warning,) = record["warnings"]
+    assert warning.startswith("fransoo thrashes")
+    text = " ".join(command(options, plant).stdout.split())
+    assert warning in text
+    assert f"a schedule costs {steady:,.5g} a day" in text
+
+    advice = warning.partition("Try ")[2].partition(",")[0]
+    better = json.loads(command(f"{options} --json {advice}", plant).stdout)
+    (cost,) = (rule["total_a_day"]["mean"] for rule in better["rules"].values())
+    assert cost < record["rules"]["fransoo"]["total_a_day"]["mean"] / 2
+    assert f"about {cost:,.5g} a day" in warning
+    assert better["warnings"] == []
+
+
+@pytest.mark.parametrize("days", [2, 240])
+def test_a_rule_that_suits_the_plant_gets_no_warning(days):
+    assert "Warning" not in command(f"bomberger --replications 20 --days {days}").stdout
+
+
+def test_saving_to_a_full_disk_gets_one_line_and_keeps_the_old_file(bomberger, tmp_path):
+    pytest.importorskip("resource")
+    simulate(bomberger, replications=1)  # Numba's cache must be written before the limit.
+    old = tmp_path / "runs.nc"
+    old.write_text("old")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))"
+    script = f"{limit}; from elspkit.cli import app; app()"
+    line = [sys.executable, "-B", "-c", script, "simulate", "bomberger", "--save", old]
+    result = subprocess.run(line, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert result.stderr.splitlines()[-1].endswith("cannot be written: File too large")
+    assert "Traceback" not in result.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

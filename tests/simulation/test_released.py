@@ -1,11 +1,17 @@
 """Seeded results are part of a release, and what users stored with it still opens."""
 
 import pickle
+import shutil
+import sys
 
+import numba
 import numpy as np
 import pytest
+import xarray as xr
 
+from elspkit import ElspError
 from elspkit.simulation import PAPER_READING
+from elspkit.simulation.experiments import sweeping
 from tests.helpers import ROOT
 from tests.simulation import released
 
@@ -27,3 +33,38 @@ def test_policies_that_the_release_pickled_still_run():
     policies, reading = pickle.loads((STORED / "policies.pickle").read_bytes())
     assert reading == PAPER_READING
     assert_costs_as_released(policies, "paper")
+
+
+bytecode = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="digests cover bytecode")
+
+
+@pytest.mark.parametrize("name", ["cycle", pytest.param("own", marks=bytecode)])
+def test_a_checkpoint_of_the_release_resumes(name, tmp_path, monkeypatch):
+    folder = shutil.copytree(STORED / f"checkpoint_{name}", tmp_path / "copy")
+    (folder / "chunk-000001.npz").unlink()
+    expected, run, jobs = released.resume(name, None), sweeping._run, []
+    monkeypatch.setattr(sweeping, "_run", lambda *job: jobs.append(job) or run(*job))
+    xr.testing.assert_allclose(released.resume(name, folder), expected, rtol=1e-12)
+    assert len(jobs) == 1
+
+
+def test_a_checkpoint_of_the_release_tells_new_notes_from_new_numbers(tmp_path, monkeypatch):
+    folder = shutil.copytree(STORED / "checkpoint_cycle", tmp_path / "copy")
+    monkeypatch.setattr(released, "PROBLEM", released.PROBLEM.replace(notes=["Read otherwise."]))
+    monkeypatch.delattr(sweeping, "_run")
+    released.resume("cycle", folder)
+    for change in ({"seed": 1}, {"shortage_cost": 1}):
+        with pytest.raises(ElspError, match="differs in: settings"):
+            released.resume("cycle", folder, **change)
+
+
+def test_a_checkpoint_of_the_release_notices_an_edited_ufunc(tmp_path, monkeypatch):
+    """Its digest has only the ufunc's name."""
+
+    @numba.vectorize
+    def doubled(days):
+        return 3 * days
+
+    monkeypatch.setattr(released, "doubled", doubled)
+    with pytest.raises(ElspError, match="policies"):
+        released.resume("own", shutil.copytree(STORED / "checkpoint_own", tmp_path / "copy"))

@@ -228,6 +228,13 @@ def test_the_stock_plot_draws_the_paths(bomberger):
     np.testing.assert_array_equal(line.get_ydata(), runs.stock.sel(item="8").squeeze())
 
 
+def test_the_stock_plot_shows_odd_names_as_text(two_items):
+    runs = simulate(two_items.replace(items=["kit $5_$6", "_spare"]), replications=1, paths=True)
+    ax = simulated_stock(runs)
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [r"kit \$5_\$6", "_spare"]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -159,8 +159,11 @@ def test_a_checkpoint_notices_an_edited_function(two_items, tmp_path):
         sweep(two_items, waiting(2), {"seed": [1]}, checkpoint=tmp_path)
 
 
-def test_a_checkpoint_of_format_1_still_opens(two_items, tmp_path, monkeypatch):
-    folder = shutil.copytree(ROOT / "tests/data/simulation_checkpoint_v1", tmp_path / "copy")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_checkpoint_of_each_format_opens(two_items, tmp_path, monkeypatch, version):
+    folder = shutil.copytree(
+        ROOT / f"tests/data/simulation_checkpoint_v{version}", tmp_path / "copy"
+    )
     call = {"axes": {"rule": ["emq"]}, "replications": 1, "variation": 0, "opening_stock": 3}
     expected = sweep(two_items, "emq", **call)
     monkeypatch.delattr(sweeping, "_run")

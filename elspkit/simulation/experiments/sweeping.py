@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from elspkit._checks import Integers, whole_number
+from elspkit._checks import Floats, Integers, whole_number
 from elspkit._cores import thread_count
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -23,6 +23,7 @@ from elspkit.simulation.engine.threads import in_threads
 from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk
 from elspkit.simulation.experiments.grid import Grid
 from elspkit.simulation.policies.base import BasePolicy
+from elspkit.simulation.policies.own import for_another_process
 from elspkit.simulation.progress import progress_bar
 from elspkit.simulation.results import attributes, to_dataset
 from elspkit.simulation.setting import Setting, replication_count, replication_numbers
@@ -33,6 +34,10 @@ class _Job(NamedTuple):
     setting: Setting
     policies: Sequence[BasePolicy]
     replications: Integers
+
+    def sample(self, policies: Integers, replications: Integers) -> Floats:
+        engine = Engine(self.setting, [self.policies[k] for k in policies])
+        return engine.run(self.replications[replications], threads=1).figures
 
 
 def sweep(
@@ -126,6 +131,8 @@ def sweep(
         described: dict[str, Any] = {"axes": grid.coordinates, "settings": settings}
         described |= {"policies": variants, "replications": numbers, "chunk_size": chunk_size}
         saved = Checkpoint(Path(checkpoint), described)
+    if client is not None:
+        variants = for_another_process(variants)
 
     with progress_bar("Sweeping", len(parts), progress) as advance:
 
@@ -141,10 +148,11 @@ def sweep(
 
         jobs = {}
         for index, (k, some, block) in enumerate(parts):
-            if saved and (chunk := saved.read(index)):
+            job = _Job(settings[k], variants[some], numbers[block])
+            if saved and (chunk := saved.read(index, job.sample)):
                 keep(index, chunk)
             else:
-                jobs[index] = _Job(settings[k], variants[some], numbers[block])
+                jobs[index] = job
         if client is None:
             _run_here(jobs, finish, threads)
         else:

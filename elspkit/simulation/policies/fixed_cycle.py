@@ -33,6 +33,8 @@ from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy, Controller, item_values, of_members
 from elspkit.simulation.policies.groups import as_groups
 
+DEFAULT_METHOD = "segerstedt"
+
 # The controller's `values` hold the number of runs and the cycle, then each b_j in units, and then
 # for each run its item, its start, its base stock, and the stock from which it is skipped.
 _RUNS, _CYCLE, _HEAD = range(3)
@@ -120,17 +122,21 @@ class FixedCycle(BasePolicy):
 
 
 @lru_cache(maxsize=64)
+def default_schedule(problem: Problem) -> Schedule | None:
+    from elspkit.methods import solve  # It loads SciPy's optimisers, which take a while.
+
+    return solve(problem, DEFAULT_METHOD).schedule
+
+
+@lru_cache(maxsize=64)
 def _timetable(schedule: Schedule | None, problem: Problem) -> tuple[Any, ...]:
     """The cycle; each run's item, start, B_k and rise in stock; and the opening stocks.
 
     Stocks are in days of demand, so a schedule also serves the same items at another utilisation.
     """
+    schedule = schedule or default_schedule(problem)
     if schedule is None:
-        from elspkit.methods import solve  # It loads SciPy's optimisers, which take a while.
-
-        schedule = solve(problem, "segerstedt").schedule
-        if schedule is None:
-            raise ElspError("no schedule was found for this problem: give FixedCycle one")
+        raise ElspError("no schedule was found for this problem: give FixedCycle one")
     source = schedule.problem
     if set(source.items) != set(problem.items):
         raise ElspError("the schedule is for other items than the problem's")

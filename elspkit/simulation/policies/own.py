@@ -2,8 +2,9 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from threading import Lock
 from typing import Any, Self
 
@@ -13,15 +14,22 @@ import numpy as np
 from elspkit._checks import Floats
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.fingerprint import fingerprint
+from elspkit.simulation.fingerprint import Fingerprint
+from elspkit.simulation.inspection import is_recompilable
 from elspkit.simulation.interface import CHOOSE, Action
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy, Controller
 from elspkit.simulation.policies.groups import SHARES, Group, as_groups
+from elspkit.simulation.policies.recompiling import (
+    fresh_copy,
+    frozen_helpers,
+    note_as_compiled,
+    require_unchanged,
+)
 from elspkit.simulation.policies.target_cycles import half_a_lot
 
 _ANSWERS = "make(item, up_to), make_jointly(item, up_to) or idle(), with a whole number as item"
-_COMPILED: dict[tuple[str, Any], Any] = {}
+_COMPILED: dict[tuple[Any, ...], Any] = {}
 _COMPILING = Lock()
 
 
@@ -37,7 +45,8 @@ class Policy(BasePolicy):
     choose : function
         `choose(items, machine, ...)` is asked whenever the machine is free, and each morning while
         it idles. It returns `make(...)`, `make_jointly(...)` or `idle(...)`. It may use numbers,
-        loops, NumPy, and helpers marked `@numba.njit` or `@numba.vectorize`.
+        loops, NumPy, and helpers marked `@numba.njit` or `@numba.vectorize`. Each
+        simulation uses the present code and globals of the function and of those helpers.
     interrupt : function, optional
         `interrupt(items, machine, ...)` is asked each morning of production, and returns True to
         end the run.
@@ -132,6 +141,20 @@ class Policy(BasePolicy):
         return type(self)(self.choose, **options | changes)
 
 
+def for_another_process(policies: Iterable[BasePolicy]) -> list[BasePolicy]:
+    """The policies with copies of the user's functions, which pickle by content and not by name.
+
+    A Dask worker would otherwise run the version that it imported or compiled first.
+    """
+    copied = cache(lambda function: function and fresh_copy(function))
+    return [
+        Policy(copied(p.choose), interrupt=copied(p.interrupt), groups=p.groups, **p.parameters)
+        if isinstance(p, Policy)
+        else p
+        for p in policies
+    ]
+
+
 @dataclass(frozen=True)
 class OwnFunction:
     """A user's function, and the places of its parameters in the kernel's flat array."""
@@ -140,15 +163,24 @@ class OwnFunction:
     places: tuple[str, ...]
 
     def compiled(self, signature: Any) -> Any:
-        # Numba freezes the globals that a function reads, so they are part of the key.
-        key = fingerprint((self.function, self.places)), signature
+        """Machine code for the function as it now reads, with its globals and helpers."""
+        fingerprint = Fingerprint(self.function)
+        frozen = frozen_helpers(fingerprint)
+        key = (fingerprint.digest, self.places, signature, *frozen)
         with _COMPILING:
+            require_unchanged(frozen)
             if key not in _COMPILED:
                 _COMPILED[key] = self._compile(signature)
+                note_as_compiled(frozen)
             return _COMPILED[key]
 
     def plain(self, signature: Any) -> Any:
-        call = self._unpacking(self.function)
+        """The function as Python, with a check of each answer."""
+        # A copy cannot assign to the user's globals, so it is made only where it is needed.
+        may_be_stale = any(map(is_recompilable, Fingerprint(self.function).code))
+        call = self._unpacking(
+            fresh_copy(self.function, plain=True) if may_be_stale else self.function
+        )
 
         def checked(items: Any, machine: Any, values: Floats) -> Any:
             answer = call(items, machine, values)
@@ -169,9 +201,10 @@ class OwnFunction:
         return eval(source, {"function": function, "__name__": __name__})
 
     def _compile(self, signature: Any) -> Any:
-        inner = numba.njit(self.function, boundscheck=True, error_model="numpy", forceinline=True)
+        jit = numba.njit(boundscheck=True, error_model="numpy", forceinline=True)
         kinds = [signature.args[2] if ":" in place else numba.float64 for place in self.places]
         try:
+            inner = jit(fresh_copy(self.function))
             inner.compile((*signature.args[:2], *kinds))
         except Exception as error:  # Numba raises many types, not all of them its own.
             plain = re.sub(r"\x1b\[[\d;]*m|Failed in nopython.*\n|During:.*\n?", "", str(error))
