@@ -6,6 +6,7 @@ with its start-up, and its schedule is loaded and verified again here.
 
 import os
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -36,7 +37,7 @@ def random_problem(items: int, utilisation: float, seed: int) -> elspkit.Problem
 
 
 def command(
-    problem: elspkit.Problem, *options: str, cold: bool = False
+    problem: elspkit.Problem, *options: str, cold: bool = False, ctrl_c: float | None = None
 ) -> tuple[elspkit.Solution, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plant.csv")
@@ -44,9 +45,14 @@ def command(
         program = [Path(sys.executable).with_name("elspkit"), "solve", path, "--json", *options]
         environment = os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})
         started = time.perf_counter()
-        printed = subprocess.check_output(program, env=environment, text=True)
+        with subprocess.Popen(program, env=environment, stdout=subprocess.PIPE) as process:
+            try:
+                printed, _ = process.communicate(timeout=ctrl_c)
+            except subprocess.TimeoutExpired:
+                process.send_signal(signal.SIGINT)
+                printed, _ = process.communicate()
         seconds = time.perf_counter() - started
-    return elspkit.Solution.from_json(printed), seconds
+    return elspkit.Solution.from_json(printed.decode()), seconds
 
 
 def plain_annealing(problem: elspkit.Problem, seconds: float) -> float:
@@ -105,6 +111,23 @@ def small_cases() -> None:
     )
 
 
+def stops() -> None:
+    problem, late = random_problem(5000, 0.7, 0), []
+    for limit in (5, 15):
+        for solution, seconds in (
+            command(problem, "--time-limit", str(limit)),
+            command(problem, ctrl_c=limit),
+        ):
+            stopped = solution.feasible and "stopped" in " ".join(solution.notes)
+            late.append(seconds - limit if stopped else np.inf)
+    row(
+        "5,000 items, stopped by the time limit or Ctrl-C after 5 and 15 s",
+        "ends within 3 s",
+        f"within {max(late):.1f} s",
+        max(late) <= 3,
+    )
+
+
 def main() -> None:
     print("| case | target | measured | met |\n| --- | --- | --- | --- |")
     elspkit.solve(BOMBERGER, effort=0.01)
@@ -135,6 +158,7 @@ def main() -> None:
             f"{solution.gap:.2%} in {seconds:.1f} s and {peak:.2f} GB",
             solution.gap <= gap and seconds <= 45 and peak <= 2,
         )
+    stops()
     baseline = plain_annealing(BOMBERGER, BASELINE_SECONDS)
     seconds = seconds_to_reach(BOMBERGER, baseline)
     row(

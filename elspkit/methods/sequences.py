@@ -98,6 +98,11 @@ def equal_lot_timing(problem: Problem, sequence: Integers, cycle: float) -> Timi
         bounds=[(0, 0)] + [(None, None)] * (variables.shape[0] - 1),
         options={"primal_feasibility_tolerance": 1e-10},
     )
+    if not result.success:
+        raise ElspError(
+            f"hodgson-nuttle could not time equal lots in a cycle of {cycle:.5g} days: "
+            f"{result.message}"
+        )
     # Remove the solver's rounding, so that the idle times fill the cycle exactly.
     idle = np.maximum(gaps @ result.x + wraps - busy, 0) + 1e-300
     extra = max(prices @ (stocks @ result.x + earlier * share), 0)

@@ -1,14 +1,17 @@
 import signal
+import threading
+import time
 from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from numba.core.caching import CacheImpl
 from scipy.optimize import minimize
 
 import elspkit
 from elspkit import ElspError
-from elspkit.methods.best import best
+from elspkit.methods.best import best, kernel
 from elspkit.methods.catalogue import PUBLISHED
 from elspkit.scheduling.timing import zero_switch_timing
 from tests.helpers import ROOT, problems, random_problem, sampled_cost
@@ -72,7 +75,15 @@ def test_many_items_come_close_to_the_bound():
     assert best(random_problem(0, 100, 0.7), 0, effort=0.1).gap < 0.02
 
 
-def test_ctrl_c_gives_the_best_so_far(bomberger):
+@pytest.fixture
+def keyboard():
+    """A shell starts a background job with Ctrl-C ignored, so Python's handler is put in place."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_gives_the_best_so_far(bomberger, keyboard):
     seen = []
 
     def press_ctrl_c(done, cost):
@@ -88,6 +99,35 @@ def test_a_time_limit_still_gives_a_schedule(bomberger):
     solution = best(bomberger, 0, effort=1000, time_limit=0.01)
     assert solution.feasible
     assert "time limit" in solution.notes[0]
+
+
+@pytest.mark.parametrize("cause", ["Ctrl-C", "the time limit"])
+def test_a_stop_ends_a_method_that_would_keep_the_process_alive(
+    bomberger, keyboard, monkeypatch, cause
+):
+    threads, released = [], threading.Event()
+
+    def endless(problem, seed):
+        threads.append(threading.current_thread())
+        if cause == "Ctrl-C":
+            time.sleep(0.1)
+            signal.raise_signal(signal.SIGINT)
+        while not released.wait(0.01):
+            pass
+
+    monkeypatch.setitem(PUBLISHED, "segerstedt", PUBLISHED["segerstedt"]._replace(function=endless))
+    try:
+        solution = best(bomberger, 0, time_limit=None if cause == "Ctrl-C" else 1)
+        threads[0].join(30)
+        assert not threads[0].is_alive()
+    finally:
+        released.set()
+    assert solution.feasible and cause in solution.notes[0]
+
+
+def test_the_search_compiles_where_no_folder_can_hold_a_cache(monkeypatch):
+    monkeypatch.setattr(CacheImpl, "_locator_classes", [])
+    assert kernel._entry_point(lambda days: 2 * days)(4) == 8
 
 
 @pytest.mark.parametrize(

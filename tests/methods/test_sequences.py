@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 import elspkit
 from elspkit import costs
+from elspkit.methods import sequences
 from elspkit.scheduling.timing import Timing
 from tests.helpers import problems, random_problem
 
@@ -30,6 +31,13 @@ def test_hodgson_nuttle_matches_a_search_on_the_timeline(seed, utilisation):
     assert searched * (1 - 5e-3) <= solution.cost <= searched * (1 + 1e-6)
     lots = solution.schedule.to_frame().groupby("item")["lot_size"]
     assert lots.max().tolist() == pytest.approx(lots.min().tolist())
+
+
+def test_a_linear_program_that_fails_is_an_error_with_its_reason(bomberger, monkeypatch):
+    failure = OptimizeResult(success=False, x=None, message="Iteration limit reached.")
+    monkeypatch.setattr(sequences, "linprog", lambda *_, **__: failure)
+    with pytest.raises(elspkit.ElspError, match=r"could not time equal lots.*Iteration limit"):
+        elspkit.solve(bomberger, "hodgson-nuttle")
 
 
 @settings(max_examples=15)

@@ -9,10 +9,13 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from threadpoolctl import threadpool_limits
+
 from elspkit._checks import number
 from elspkit._cores import thread_count
 from elspkit.costs import shortest_cycle
 from elspkit.errors import ElspError
+from elspkit.methods.best.workers import Workers
 from elspkit.methods.catalogue import PUBLISHED
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
@@ -41,12 +44,6 @@ def best(
     `most_runs` counts the runs of one cycle. `progress` is called with the share of the work done
     and the best cost so far.
     """
-    # Importing numba takes a while, and the other methods do without it.
-    from threadpoolctl import threadpool_limits
-
-    from elspkit.methods.best.search import Search
-    from elspkit.methods.best.workers import Workers
-
     if isinstance(effort, str) and effort.isalpha() and effort not in _EFFORTS:
         raise ElspError(f"effort is {effort!r}: give {', '.join(_EFFORTS)} or a number")
     work = number("effort", _EFFORTS.get(str(effort), effort))
@@ -59,6 +56,9 @@ def best(
     if runs < len(problem):
         raise ElspError(f"most_runs is {runs:g}, and each of {len(problem)} items needs a run")
     workers = Workers(thread_count(threads), _limit("time_limit", time_limit))
+    # Importing Numba takes a while. The other methods do without it, and the time limit counts it.
+    from elspkit.methods.best.search import Search
+
     rivals = {
         name: partial(_schedule_by, name, problem, seed)
         for name, method in PUBLISHED.items()

@@ -48,6 +48,15 @@ def _helper(function: Function) -> Function:
     return cast(Function, njit(error_model="numpy", **lean)(function))
 
 
+def _entry_point(function: Function) -> Function:
+    """Compile a function that threads call from Python, and keep it on disk if that is possible."""
+    options: Any = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, njit(cache=True, **options)(function))
+    except RuntimeError:  # There is no folder that Numba may write to.
+        return cast(Function, njit(**options)(function))
+
+
 @_helper
 def _uniform(ring: Ring) -> float:
     """Xorshift64*: each task has a stream of its own, whichever thread runs it."""
@@ -362,7 +371,7 @@ def _settle(ring: Ring, longest_cycle: float) -> float:
     return setup_days
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_entry_point
 def anneal(ring: Ring, stages: Any, moves: int, longest_cycle: float, stop: Any) -> None:
     """Make `moves` moves at each stage (temperature, stiffness), unless `stop[0]` gets set."""
     state = ring[4][0]

@@ -87,8 +87,8 @@ class Search:
 
     def _start(self, rivals: Sequence[Rival]) -> Iterator[Schedule | None]:
         """As one task: rivals are plain Python, and would only slow each other on two threads."""
-        task = [lambda: [rival() for rival in rivals if not self._workers.stop[0]]]
-        return chain.from_iterable(self._workers.results(task))
+        task = partial(self._workers.interruptibly, lambda: [rival() for rival in rivals])
+        return chain.from_iterable(self._workers.results([task]))
 
     def _adopt(self, schedules: Iterator[Schedule | None]) -> None:
         for schedule in schedules:
@@ -157,7 +157,7 @@ class Search:
             polish, longest_cycle=self._longest, most_runs=_MOST_RUNS_POLISHED, effort=effort
         )
         tasks = [
-            partial(within, self._problem, plan.timing)
+            partial(self._workers.interruptibly, partial(within, self._problem, plan.timing))
             for plan in self._cheapest(2 * math.ceil(effort / 2))
             if plan.timing
         ]
