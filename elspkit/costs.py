@@ -12,8 +12,8 @@ least at the economic cycle, and the setups fit only from the shortest cycle on:
 These formulas ignore that two lots may want the machine at once. Their cost is therefore a lower
 bound for every schedule with the same frequencies, which is met only if equal lots pack.
 
-`frequencies` is one number for all items, a list, or a mapping by name. The functions of a whole
-cycle also take many rows of frequencies at once, and then give one result a row.
+Item i has the demand rate d_i, the load rho_i (demand over production rate), the setup cost A_i,
+the setup time s_i, and the holding cost h_i a unit a day. The loads add up to rho.
 """
 
 from typing import Any
@@ -37,43 +37,162 @@ __all__ = [
 
 
 def holding_slopes(problem: Problem) -> Floats:
-    """H_i: what each item's daily holding cost gains from one more day between its lots."""
+    """The holding cost that one more day between lots adds: H_i = h_i d_i (1 - rho_i) / 2.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    ndarray
+        H_i for each item: the rise in its cost a day, for each day of its cycle.
+    """
     return problem.holding_cost * problem.demand_rate * (1 - problem.load) / 2
 
 
 def setup_costs(problem: Problem, item_cycles: PerItem) -> Floats:
-    """A_i / T_i: each item's setup cost a day."""
+    """Each item's setup cost a day, A_i / T_i, if it is made every T_i days.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    item_cycles : float, array_like or mapping
+        T_i, the days between an item's lots: one number for all, a list, or a mapping by name.
+
+    Returns
+    -------
+    ndarray
+        The cost a day of each item.
+    """
     return problem.setup_cost / _positive(problem, "cycle", item_cycles)
 
 
 def holding_costs(problem: Problem, item_cycles: PerItem) -> Floats:
-    """H_i T_i: each item's holding cost a day."""
+    """Each item's holding cost a day, H_i T_i, if it is made in equal lots every T_i days.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    item_cycles : float, array_like or mapping
+        T_i, the days between an item's lots: one number for all, a list, or a mapping by name.
+
+    Returns
+    -------
+    ndarray
+        The cost a day of each item.
+    """
     return holding_slopes(problem) * _positive(problem, "cycle", item_cycles)
 
 
 def economic_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
-    """T_opt in days: the cycle at which setup and holding costs are equal."""
+    """The cycle of least cost, T_opt, whether or not the setups fit into it.
+
+    At this length the setup and holding costs are equal.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : float, array_like or mapping, default 1
+        Runs of each item in a cycle: one number for all, a list, or a mapping by name.
+        An array with many rows of frequencies gives one result a row.
+
+    Returns
+    -------
+    float or ndarray
+        The cycle in working days.
+
+    Raises
+    ------
+    NoOptimumError
+        If all holding is free, or all setups cost neither money nor time.
+    """
     require_finite_optimum(problem)
     counts = _positive(problem, "frequency", frequencies)
     return np.sqrt((counts @ problem.setup_cost) / (1 / counts @ holding_slopes(problem)))
 
 
 def shortest_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
-    """T_inf in days: the cycle in which setups and production leave no idle time."""
+    """The shortest cycle that has time for all its setups, T_inf. It leaves no idle time.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : float, array_like or mapping, default 1
+        Runs of each item in a cycle: one number for all, a list, or a mapping by name.
+        An array with many rows of frequencies gives one result a row.
+
+    Returns
+    -------
+    float or ndarray
+        The cycle in working days.
+    """
     counts = _positive(problem, "frequency", frequencies)
     return counts @ problem.setup_time / (1 - problem.utilisation)
 
 
 def best_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
-    """T* = max(T_opt, T_inf) in days (Brander & Segerstedt 2009, equation 4)."""
+    """The cheapest cycle that has time for its setups: T* = max(T_opt, T_inf).
+
+    This is equation 4 of Brander & Segerstedt (2009).
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : float, array_like or mapping, default 1
+        Runs of each item in a cycle: one number for all, a list, or a mapping by name.
+        An array with many rows of frequencies gives one result a row.
+
+    Returns
+    -------
+    float or ndarray
+        The cycle in working days.
+
+    Raises
+    ------
+    NoOptimumError
+        If all holding is free, or all setups cost neither money nor time.
+
+    Examples
+    --------
+    >>> from elspkit import load
+    >>> print(f"{best_cycle(load('bomberger')):.2f}")
+    42.75
+    """
     return np.maximum(economic_cycle(problem, frequencies), shortest_cycle(problem, frequencies))
 
 
 def formula_cost(
     problem: Problem, frequencies: PerItem = 1, cycle_days: ArrayLike | None = None
 ) -> Any:
-    """The cost a day at `cycle_days`, or at T* (Brander & Segerstedt 2009, equation 1).
+    """The setup and holding cost a day of equal lots at equal spacing.
 
+    This is equation 1 of Brander & Segerstedt (2009). It does not check that the lots can share the
+    machine: `elspkit.build_schedule` gives a schedule that runs, and its true cost.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : float, array_like or mapping, default 1
+        Runs of each item in a cycle: one number for all, a list, or a mapping by name.
+        An array with many rows of frequencies gives one result a row.
+    cycle_days : float or array_like, optional
+        The length of the cycle in working days. By default, `best_cycle`.
+
+    Returns
+    -------
+    float or ndarray
+        The cost a day. With the defaults, that of the common cycle.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> print(f"{formula_cost(load('bomberger'), [1, 4, 4, 8, 4, 2, 1, 8, 4, 4]):.3f}")
     32.071
@@ -98,7 +217,7 @@ def require_finite_optimum(problem: Problem) -> None:
 
 
 def _positive(problem: Problem, field: str, values: Any) -> Floats:
-    """Positive numbers whose last axis is the items."""
+    """The values as an array with a column for each item. Raise unless all are above zero."""
     array = np.asarray(values)
     numeric = array.dtype.kind in "iuf" and not has_names(values)
     if numeric and array.shape[-1:] in ((), (1,), (len(problem),)):

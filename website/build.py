@@ -1,7 +1,5 @@
 """Build the static site in build/site/ from the docs and the executed notebooks: `make site`."""
 
-import importlib
-import pkgutil
 import re
 import shutil
 import sys
@@ -12,9 +10,9 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pandas as pd
+from api import reference_pages
 from sphinx.cmd.build import build_main
 
-import elspkit
 from elspkit.replication.compendium import EXECUTED
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, exhibit_path
@@ -44,7 +42,8 @@ def main() -> int:
     contents = (toctree(pages, f":caption: {title}\n:hidden:") for title, pages in sections.items())
     write("index.md", readme, *contents)
     write_gallery()
-    write_api()
+    for name, page in reference_pages().items():
+        write(f"api/{name}.rst", page)
     options = ["--quiet", "--fail-on-warning", "--conf-dir", str(ROOT / "website")]
     status = build_main(
         [*options, "--doctree-dir", str(SOURCE / ".doctrees"), str(SOURCE), str(SITE)]
@@ -136,37 +135,6 @@ def card(paper: Paper, name: str, ledger: pd.DataFrame) -> str:
         f'<p><a href="{article}"><b>{exhibit_label(name)}.</b> {title}</a></p>'
         f"<p>{verdicts}</p></div>"
     )
-
-
-def write_api() -> None:
-    """A page for each module that has an `__all__`, with the names that no shorter path offers."""
-    names = [
-        "elspkit",
-        *(module.name for module in pkgutil.walk_packages(elspkit.__path__, "elspkit.")),
-    ]
-    seen: set[int] = set()
-    pages = []
-    for name in sorted(names, key=lambda name: name.count(".")):
-        if name.endswith("__main__"):
-            continue
-        module = importlib.import_module(name)
-        offered = {each: getattr(module, each) for each in getattr(module, "__all__", ())}
-        members = [
-            each for each, value in offered.items() if callable(value) and id(value) not in seen
-        ]
-        seen |= {id(offered[member]) for member in members}
-        if members:
-            entries = (
-                f".. autoclass:: {member}\n   :members:"
-                if isinstance(offered[member], type)
-                else f".. autofunction:: {member}"
-                for member in members
-            )
-            write(
-                f"api/{name}.rst", f"{name}\n{'=' * len(name)}", f".. automodule:: {name}", *entries
-            )
-            pages.append(name)
-    write("api/index.md", "# API reference", toctree(sorted(pages), ":maxdepth: 1"))
 
 
 if __name__ == "__main__":

@@ -2,9 +2,18 @@
 
 import re
 
+from docutils import nodes
+from sphinx import addnodes
+
 project = html_title = "elspkit"
 copyright = "The elspkit contributors, under the MIT licence"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.mathjax",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+]
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
@@ -16,11 +25,16 @@ nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the {type}", "Hide the {type}"
 
-default_role = "literal"
+default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
-add_module_names = toc_object_entries = False
+add_module_names = False
+toc_object_entries_show_parents = "hide"
+maximum_signature_line_length = 100
+napoleon_google_docstring = napoleon_use_rtype = False
+# Otherwise an attribute that is also a property or a field would be listed twice.
+napoleon_use_ivar = True
 
 
 def keep_formulas_verbatim(app, what, name, obj, options, lines):
@@ -29,5 +43,20 @@ def keep_formulas_verbatim(app, what, name, obj, options, lines):
     lines[:] = text.split("\n")
 
 
+def link_public_names(app, doctree):
+    """In the manual and the notebooks, code that is a public name links to its reference."""
+    if app.env.docname.startswith("api/"):
+        return
+    for code in list(doctree.findall(nodes.literal)):
+        name = re.fullmatch(r"(?:elspkit\.)?([\w.]+)(?:\(.*\))?", code.astext())
+        if name and not isinstance(
+            code.parent, nodes.reference | nodes.title | addnodes.pending_xref
+        ):
+            target = {"refdomain": "py", "reftype": "obj", "reftarget": f"elspkit.{name[1]}"}
+            code.replace_self(addnodes.pending_xref("", code.deepcopy(), **target))
+
+
 def setup(app):
-    app.connect("autodoc-process-docstring", keep_formulas_verbatim)
+    # Before Napoleon, which indents text of its own.
+    app.connect("autodoc-process-docstring", keep_formulas_verbatim, priority=400)
+    app.connect("doctree-read", link_public_names)

@@ -11,7 +11,7 @@ from elspkit.files.writing import write_text
 
 COURSE = Path("notebooks/course")
 TAG = "solution"
-# The key in a copy's metadata that tells a fresh copy from one that somebody has worked in.
+# A copy's metadata keeps a digest of its cells under this key, so that later edits are noticed.
 _DIGEST = "elspkit_student_copy"
 
 

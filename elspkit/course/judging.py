@@ -17,7 +17,7 @@ import numpy as np
 from elspkit.schedule import Schedule
 
 Judge = Callable[..., str | tuple[str, Schedule]]
-# The values that known slips give, by the hint for each.
+# Maps the hint for each common mistake to the wrong value that the mistake gives.
 Slips = Mapping[str, float]
 
 # Three significant digits pass, so that an answer from a pocket calculator does.
@@ -25,7 +25,15 @@ TOLERANCE = 5e-3
 
 
 class TryAgain(Exception):
-    """The answer is wrong. The hint is shown, and below it the `schedule`, if there is one."""
+    """Raised by an exercise's judge when the answer is wrong.
+
+    Parameters
+    ----------
+    hint : str
+        What the student is shown. It should name the likely slip, and not give the answer.
+    schedule : Schedule, optional
+        Drawn as a Gantt chart below the hint, with any collision or shortage.
+    """
 
     def __init__(self, hint: str, *, schedule: Schedule | None = None) -> None:
         super().__init__(hint)
@@ -70,7 +78,10 @@ def as_numbers(answer: Any, count: int, what: str) -> list[float]:
 def expect(
     answer: Any, right: float, slips: Slips, advice: str, *, subject: str = "Your answer"
 ) -> None:
-    """Raise unless the answer is `right`: with the hint of a slip that explains it, or `advice`."""
+    """Raise `TryAgain` unless the answer is `right`.
+
+    The hint is that of the known slip that gives this answer, or else `advice`.
+    """
     value = as_number(answer)
     if math.isclose(value, right, rel_tol=TOLERANCE, abs_tol=1e-9):
         return
@@ -80,7 +91,7 @@ def expect(
 
 
 def call(function: Any, case: Mapping[str, Any]) -> Any:
-    """What the student's function returns for the case's values, which it gets in order."""
+    """Call the student's function with the case's values in order. An error becomes a hint."""
     if not callable(function):
         raise TryAgain("Give the check the function itself: its name, with no brackets after it.")
     try:
@@ -103,7 +114,7 @@ def expect_function(
     solve: Callable[..., tuple[float, Slips]],
     advice: str,
 ) -> None:
-    """`expect` for each case. `solve` gives a case's right value, and those of the slips."""
+    """Check the student's function on each case. `solve` gives the right value and the slips."""
     for case in cases:
         subject = f"For {described(case)}, your result"
         expect(call(function, case), *solve(**case), advice, subject=subject)

@@ -1,4 +1,4 @@
-"""A notebook's companion: it checks the answers, keeps the score and opens the explorers."""
+"""The object that a course notebook calls, and the feedback that it shows."""
 
 import re
 from collections.abc import Callable
@@ -42,11 +42,18 @@ class Feedback:
 
 
 class Lesson:
-    """One for each notebook. It also sets the house style of figures.
+    """Checks the answers in a course notebook, keeps the score, and shows its explorers.
 
-    `output` is the notebook's parameter of that name. The pipeline sets it, and then nobody is
-    there to move a slider, so explorers show only their static figure. Nothing is saved there.
+    Make one at the top of each notebook. It also sets the house style of figures.
 
+    Parameters
+    ----------
+    output : str, optional
+        The notebook's parameter of that name, which the pipeline sets. If it is set, explorers
+        show a static figure with no controls. Nothing is saved there.
+
+    Examples
+    --------
     >>> lesson = Lesson()
     >>> lesson.check("1.3", ..., factor=3)
     Exercise 1.3: not answered yet. Replace each `...`, and run the cell again.
@@ -60,11 +67,24 @@ class Lesson:
     def check(
         self, exercise: str, answer: Any, *, judge: Judge | None = None, **data: Any
     ) -> Feedback:
-        """Judge an answer. A wrong or missing one gets feedback, and raises nothing.
+        """Judge an answer. A wrong or missing one gets a hint, and raises nothing.
 
-        `data` is what the exercise is about, so that a check follows a change to the notebook.
-        An exercise of your own needs a `judge`: a function of the answer and `data` that returns
-        a remark, or raises `TryAgain`.
+        Parameters
+        ----------
+        exercise : str
+            The exercise's number, such as "1.3".
+        answer : object
+            The student's number, list or function. `...` counts as not answered.
+        judge : callable, optional
+            For an exercise of your own: a function of the answer and `data`, which returns a remark
+            if the answer is right, and raises `TryAgain` if not.
+        **data
+            The exercise's inputs, from which the judge works out the right answer.
+
+        Returns
+        -------
+        Feedback
+            The `verdict` and a `remark`, which a notebook shows as a tinted box.
         """
         exercise = str(exercise)
         if judge is None and exercise not in JUDGES:
@@ -83,10 +103,15 @@ class Lesson:
         return feedback
 
     def explore(self, draw: Callable[..., Figure], /, **controls: Any) -> None:
-        """Show the figure that `draw` returns, with a control for each named parameter.
+        """Show a figure with controls, and draw it again whenever one changes.
 
-        A tuple (least, most, step) makes a slider, a list a menu, and `str` a text box. Each
-        starts at the parameter's default, as does the static figure.
+        Parameters
+        ----------
+        draw : callable
+            Returns a Matplotlib figure. Each control starts at the default of its parameter.
+        **controls : tuple, list or type
+            A control for each named parameter of `draw`. A tuple (least, most, step) makes a
+            slider, a list makes a menu, and `str` makes a text box.
         """
         explorer.show(draw, controls, live=self._live)
 
@@ -96,7 +121,13 @@ class Lesson:
             print(f"{_LOOKS[feedback.verdict][0]} Exercise {exercise}: {feedback.verdict}")
 
     def require_all_right(self) -> None:
-        """Raise unless every check has passed. The solutions end with this."""
+        """Make sure that every exercise has passed its check. The worked solutions end with this.
+
+        Raises
+        ------
+        ElspError
+            If an answer is wrong or missing, or if nothing has been checked.
+        """
         if not self._feedback:
             raise ElspError("no exercise has been checked")
         if failed := [repr(each) for each in self._feedback.values() if each.verdict != RIGHT]:

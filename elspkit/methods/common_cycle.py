@@ -11,4 +11,5 @@ from elspkit.solution import Solution
 
 
 def common_cycle(problem: Problem, seed: int) -> Solution:
+    """Hanssmann (1962): make every item once in a cycle, of the cheapest length that fits."""
     return frequency_solution(problem, "common-cycle", 1, seed=seed)

@@ -23,24 +23,64 @@ __all__ = ["common_cycle_excess", "excess_bounds", "gallego_condition", "jones_i
 
 
 def jones_inman_condition(problem: Problem) -> bool:
-    """Whether all A_i / H_i are equal and the setups fit. The common cycle is then optimal."""
+    """Whether the common cycle is optimal by the condition of Jones & Inman (1989).
+
+    All items must have the same ratio A_i / H_i, and the setups must fit into the economic cycle.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    bool
+        True proves that the common cycle is optimal. False proves nothing.
+    """
     fits = shortest_cycle(problem) <= economic_cycle(problem)
     return bool(fits) and _proportional(problem.setup_cost, holding_slopes(problem))
 
 
 def gallego_condition(problem: Problem) -> bool:
-    """Whether all A_i / H_i are equal, and all s_i / H_i too (Gallego 1990).
+    """Whether the common cycle is optimal by the condition of Gallego (1990).
 
-    Any price on setup time then leaves the own cycles equal, so the common cycle meets the
-    capacity bound, however busy the machine.
+    All items must have the same A_i / H_i, and the same s_i / H_i. Any price on setup time then
+    leaves their own cycles equal, so the common cycle meets the capacity bound at any utilisation.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    bool
+        True proves that the common cycle is optimal. False proves nothing.
     """
     slopes = holding_slopes(problem)
     return _proportional(problem.setup_cost, slopes) and _proportional(problem.setup_time, slopes)
 
 
 def common_cycle_excess(problem: Problem) -> float:
-    """The common cycle's cost over the independent solution's, less 1, setup times aside.
+    """How much more the common cycle costs than the independent solution, ignoring setup times.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    float
+        The excess as a fraction of the independent solution's cost.
+
+    Raises
+    ------
+    ElspError
+        If the independent solution costs nothing.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> print(f"{common_cycle_excess(load('bomberger')):.1%}")
     30.2%
@@ -53,16 +93,26 @@ def common_cycle_excess(problem: Problem) -> float:
 
 
 def excess_bounds(least_ratio: float) -> dict[str, float]:
-    """Bounds on `common_cycle_excess`, given lam. Numbers are the review's equations.
+    """Upper bounds on `common_cycle_excess`, from the spread of the ratios A_i / H_i alone.
 
-    ==============  =========================================================
-    `any`           2.17, for any number of items
-    `two`           2.18, stated for two items
-    `two_ordered`   2.19, for two items with H_1 >= H_2 or A_1 <= A_2, where
-                    item 1 has the longer cycle; below sqrt(2) - 1 = 41.4%
-    `tight`         Kantorovich's, for any number of items
-    ==============  =========================================================
+    Parameters
+    ----------
+    least_ratio : float
+        The least A_i / H_i over the greatest: above 0, and at most 1.
 
+    Returns
+    -------
+    dict of str to float
+        Each bound as a fraction. The equations are those of Kakish (1995).
+
+        - `any`: equation 2.17, for any number of items.
+        - `two`: equation 2.18, stated for two items.
+        - `two_ordered`: equation 2.19, for two items with H_1 >= H_2 or A_1 <= A_2, where item 1
+          has the longer cycle. It stays below sqrt(2) - 1 = 41.4%.
+        - `tight`: Kantorovich's, for any number of items.
+
+    Notes
+    -----
     Our copy prints 2.17 and 2.19 as equalities, and 2.19 with the exponent 1/2 in place of 2.
     """
     if (lam := number("least_ratio", least_ratio)) > 1:

@@ -24,7 +24,7 @@ _MOST_RUNS = 300
 
 
 def dobson_sequence(problem: Problem) -> Integers:
-    """The position of the item of each run, in order."""
+    """Dobson's order of runs, as the position of each run's item in the problem."""
     multipliers = power_of_two_plan(_with_priced_setups(problem)).multipliers
     frequencies = multipliers.max() // multipliers
     while frequencies.sum() > max(_MOST_RUNS, 3 * len(problem)):
@@ -39,7 +39,7 @@ def dobson_sequence(problem: Problem) -> Integers:
 
 
 def _with_priced_setups(problem: Problem) -> Problem:
-    """The problem with setup time charged at the price at which the own cycles leave enough."""
+    """The problem with setup time added to the setup costs, at the capacity bound's price."""
     charges = problem.setup_cost + setup_time_price(problem) * problem.setup_time
     if not charges.any():
         return problem

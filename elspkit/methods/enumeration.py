@@ -13,10 +13,27 @@ _MOST_VECTORS, _CHUNK = 20_000_000, 50_000
 
 
 def best_powers_of_two(problem: Problem, highest: int = 128) -> Integers:
-    """The best frequencies among 1, 2, 4, ... up to `highest`, scaled so that the least is 1.
+    """The power-of-two frequencies of least formula cost, found by trying them all.
 
-    More than 20 million combinations are refused: 8 items fit at 128, and 10 items at 16.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    highest : int, default 128
+        The most runs of one item in a cycle.
 
+    Returns
+    -------
+    ndarray of int
+        Runs of each item in a cycle. The least is 1.
+
+    Raises
+    ------
+    ElspError
+        If there are over 20 million combinations: 8 items fit at 128, and 10 items at 16.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> best_powers_of_two(load("brander-segerstedt-2"))
     array([1, 2, 2, 8, 2])

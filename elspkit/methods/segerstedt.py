@@ -30,6 +30,10 @@ WIDEST_SPREAD = 128
 
 
 def segerstedt(problem: Problem, seed: int) -> Solution:
+    """Brander & Segerstedt (2009): halve or double frequencies to balance each item's costs.
+
+    The work need only fit in total. If equal lots then collide, the schedule lets them vary.
+    """
     frequencies = balanced_frequencies(problem)
     notes = []
     if frequencies.max() == WIDEST_SPREAD:
@@ -48,8 +52,20 @@ def segerstedt(problem: Problem, seed: int) -> Solution:
 
 
 def balanced_frequencies(problem: Problem) -> Integers:
-    """Where the heuristic ends, scaled so that the least frequency is 1.
+    """The power-of-two frequencies at which Brander & Segerstedt's (2009) heuristic ends.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    ndarray of int
+        Runs of each item in a cycle. The least is 1.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> balanced_frequencies(load("brander-segerstedt-1"))
     array([1, 2, 2, 2, 1])
@@ -59,14 +75,39 @@ def balanced_frequencies(problem: Problem) -> Integers:
 
 
 def cost_ratios(problem: Problem, frequencies: ArrayLike = 1) -> Floats:
-    """R_i: each item's setup cost over its holding cost, at the best cycle (equation 13)."""
+    """Each item's setup cost over its holding cost at the best cycle (the paper's equation 13).
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : float, array_like or mapping, default 1
+        Runs of each item in a cycle: one number for all, a list, or a mapping by name.
+
+    Returns
+    -------
+    ndarray
+        R_i. An item above 1 is made too often for its own good, and one below 1 too seldom.
+    """
     item_cycles = best_cycle(problem, frequencies) / np.asarray(frequencies)
     setup, holding = setup_costs(problem, item_cycles), holding_costs(problem, item_cycles)
     return np.divide(setup, holding, out=np.full(len(problem), np.inf), where=holding > 0)
 
 
 def frequency_steps(problem: Problem) -> Iterator[Floats]:
-    """The common cycle, and then the frequencies after each change that is kept."""
+    """The steps of Brander & Segerstedt's (2009) heuristic, for following it by hand.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Yields
+    ------
+    ndarray
+        Runs of each item in a cycle: first all ones, then after each change that is kept. They are
+        not rescaled, so halving can give a fraction.
+    """
     frequencies = np.ones(len(problem))
     while True:
         yield frequencies
@@ -87,7 +128,10 @@ def frequency_steps(problem: Problem) -> Iterator[Floats]:
 
 
 def _costs_of_changes(problem: Problem, frequencies: Floats, changed: Floats) -> Floats:
-    """The formula cost if item i alone changes, for every i: O(n), from the formula's sums."""
+    """For each item, the formula cost if only its frequency changes.
+
+    Each of the formula's three sums is corrected by one term, so all n costs take O(n) time.
+    """
 
     def total(weights: Floats, old: Floats, new: Floats) -> Floats:
         return weights @ old + weights * (new - old)

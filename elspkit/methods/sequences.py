@@ -36,12 +36,27 @@ from elspkit.solution import Solution
 
 
 def dobson(problem: Problem, seed: int) -> Solution:
+    """Dobson (1987): spread power-of-two frequencies over a sequence, and let the lots vary.
+
+    We round the capacity bound's cycles, and put each run into the least full bins. Each run
+    starts on empty stock. A cycle has at most 300 runs, or three for each item.
+    """
     return _solution(problem, "dobson", *_zero_switch(problem, dobson_sequence(problem)))
 
 
 def maxwell(
     problem: Problem, seed: int, *, sequence: Iterable[Any] | None = None, zero_switch: bool = False
 ) -> Solution:
+    """Maxwell (1964): the best lots and idle times for a given sequence.
+
+    Parameters
+    ----------
+    sequence : iterable of str, optional
+        The item of each run, in order. It must name every item. By default, Dobson's sequence.
+    zero_switch : bool, default False
+        Start each run just as its item's stock runs out. The optimum under this rule is global.
+        Without it the result is a local optimum that costs no more, for up to 64 runs.
+    """
     if not isinstance(zero_switch, bool | np.bool_):
         raise ElspError(f"zero_switch is {zero_switch!r}, and must be True or False")
     timing, notes = _zero_switch(problem, _positions(problem, sequence))
@@ -55,10 +70,17 @@ def maxwell(
 def hodgson_nuttle(
     problem: Problem, seed: int, *, sequence: Iterable[Any] | None = None
 ) -> Solution:
+    """Hodgson & Nuttle (1986): the best cycle and start times for equal lots in a given sequence.
+
+    Parameters
+    ----------
+    sequence : iterable of str, optional
+        The item of each run, in order. It must name every item. By default, Dobson's sequence.
+    """
     positions = _positions(problem, sequence)
     frequencies = np.bincount(positions)
     start = float(best_cycle(problem, frequencies))
-    best = equal_lot_timing(problem, positions, start)
+    best = _equal_lot_timing(problem, positions, start)
     if best.cost > formula_cost(problem, frequencies) * (1 + 1e-12):
         # Outside this range the setups do not fit, or one kind of cost alone is too high.
         low = max(
@@ -66,18 +88,18 @@ def hodgson_nuttle(
         )
         high = best.cost / (holding_slopes(problem) / frequencies).sum()
         found = minimize_scalar(
-            lambda stretch: equal_lot_timing(problem, positions, start * np.exp(stretch)).cost,
+            lambda stretch: _equal_lot_timing(problem, positions, start * np.exp(stretch)).cost,
             bounds=np.log([low / start, high / start]),
             method="bounded",
             options={"xatol": 1e-7},
         )
         if found.fun < best.cost:
-            best = equal_lot_timing(problem, positions, start * np.exp(found.x))
+            best = _equal_lot_timing(problem, positions, start * np.exp(found.x))
     return _solution(problem, "hodgson-nuttle", best, [])
 
 
-def equal_lot_timing(problem: Problem, sequence: Integers, cycle: float) -> Timing:
-    """The linear program, for a cycle in which the setups fit."""
+def _equal_lot_timing(problem: Problem, sequence: Integers, cycle: float) -> Timing:
+    """The cheapest timing of equal lots in a cycle of this length, in which the setups must fit."""
     frequencies, runs = np.bincount(sequence), np.arange(len(sequence))
     share, earlier = 1 / frequencies[sequence], np.zeros(len(runs))
     earlier[np.argsort(sequence, kind="stable")] = np.concatenate(

@@ -5,9 +5,11 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 
-# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+#: Six of Okabe and Ito's colours, which stay distinct under common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
-INK, MUTED = "#222222", "#8A8A8A"
+INK = "#222222"
+#: The grey of axes, and of lines that are only for reference.
+MUTED = "#8A8A8A"
 
 STYLE: Any = {
     "axes.axisbelow": True,
@@ -30,5 +32,9 @@ STYLE: Any = {
 
 
 def use_style() -> None:
-    """Draw all later Matplotlib figures in the house style."""
+    """Draw all later Matplotlib figures in the house style.
+
+    This sets Matplotlib's global `rcParams`, with `COLOURS` as the cycle of colours.
+    `matplotlib.rcdefaults()` undoes it.
+    """
     mpl.rcParams.update(STYLE)

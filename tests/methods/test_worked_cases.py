@@ -149,7 +149,7 @@ def park_yun_by_brute_force(problem):
         sets = sorted(map(evaluated, product(*(range(low, high + 1) for low, high in ends))))
         better = next((each for each in sets if each[0] < cost - 1e-9 and fits(*each[1:])), None)
         if better is None:
-            return frequencies, cost
+            return [f // math.gcd(*frequencies) for f in frequencies], cost
         cost, cycle, frequencies = better
 
 
@@ -160,7 +160,7 @@ def park_yun_by_brute_force(problem):
         # The answer fills a period exactly, and (3, 2, 1) on the way to it does not fit.
         (with_own_cycles([2, 3, 12], load=[0.3, 0.1, 0.2]), [3, 3, 1], "geng-vickson-hu"),
         # The answer takes a second doubling.
-        (with_own_cycles([2, 3, 20], load=[0.05, 0.3, 0.15]), [6, 3, 1], "geng-vickson-hu"),
+        (with_own_cycles([3, 8, 11], load=0.25), [3, 1, 1], "geng-vickson-hu"),
     ],
 )
 def test_park_yun(problem, frequencies, unlike):

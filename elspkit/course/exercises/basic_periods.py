@@ -66,7 +66,7 @@ def load_periods(
     firsts = _first_periods(first_periods, dict(zip(problem.items, counts, strict=True)))
     lengths = problem.setup_time + problem.load * counts * period
     loads, runs = np.zeros(counts.max()), []
-    # With powers of two and the frequent items first, an item starts alike in all its periods.
+    # With powers of two and frequent items first, an item starts at the same time in each period.
     for i in np.argsort(counts, kind="stable"):
         for place in range(firsts[i], len(loads), counts[i]):
             day = place * period + loads[place]

@@ -28,16 +28,21 @@ from elspkit.problem import Problem
 from elspkit.solution import Solution
 
 _TOLERANCE = 1e-6
-# Work is counted in states, and a stage costs as much as this many.
+# The search's budget is counted in states, not seconds. A stage's overhead counts as 500 states.
 _MOST_WORK, _STAGE_WORK, _MOST_STATES = 4_000_000, 500, 40_000
 _CHOICES = np.arange(1, WIDEST_SPREAD + 1)
 
 
 def bomberger(problem: Problem, seed: int) -> Solution:
+    """Bomberger (1966): the best multipliers for which one period has room for every item."""
     return _solution(problem, "bomberger", 1, seed)
 
 
 def extended_basic_period(problem: Problem, seed: int) -> Solution:
+    """Elmaghraby (1978): the best multipliers that fit a pair of periods.
+
+    An item with an even multiplier needs room in only one of the two.
+    """
     return _solution(problem, "extended-basic-period", 2, seed)
 
 
@@ -48,7 +53,7 @@ def _solution(problem: Problem, method: str, periods: int, seed: int) -> Solutio
 
 
 class _Choice(NamedTuple):
-    """A knapsack's answer. `uses[i, t]` is 1 if item i needs time in period t."""
+    """The multipliers that a knapsack chose. `uses[i, t]` is 1 if item i runs in period t."""
 
     cost: float
     multipliers: Integers
@@ -56,7 +61,10 @@ class _Choice(NamedTuple):
 
 
 class _Outcome(NamedTuple):
-    """`exact` is False if states were dropped for lack of room."""
+    """A knapsack's best choice, if any, and the work spent on it.
+
+    `exact` is False if there were too many states to keep, so that a better choice may exist.
+    """
 
     choice: _Choice | None
     exact: bool
@@ -72,7 +80,7 @@ def optimal_plan(problem: Problem, periods: int) -> tuple[BasicPeriodPlan, bool]
         problem.setup_cost.sum() / WIDEST_SPREAD / best.cost(problem),
     )
     longest = max(best.cost(problem) / slopes.sum(), shortest)
-    # A range waits with its cheapest choice so far, which is a bound if its knapsacks were exact.
+    # Ranges of w to search: (estimate, low, high, exact). An exact estimate is a lower bound.
     ranges = [(0.0, shortest, longest, False)]
     while ranges and work < _MOST_WORK * max(1, len(problem) / 100):
         estimate, low, high, exact = heapq.heappop(ranges)
@@ -95,7 +103,10 @@ def optimal_plan(problem: Problem, periods: int) -> tuple[BasicPeriodPlan, bool]
 
 
 def _best_period(problem: Problem, choice: _Choice) -> BasicPeriodPlan:
-    """The choice at its own best period, with the items of both periods first in each."""
+    """The plan for these multipliers at the cheapest period in which they fit.
+
+    Items that run in both periods go first, so that they start at the same time in each.
+    """
     _, multipliers, uses = choice
     spare = 1 - (problem.load * multipliers) @ uses
     needed = (problem.setup_time @ uses / np.maximum(spare, 1e-300)).max()
@@ -111,7 +122,10 @@ def _best_period(problem: Problem, choice: _Choice) -> BasicPeriodPlan:
 def _knapsack(
     problem: Problem, periods: int, period: float, costs: Floats, ceiling: float
 ) -> _Outcome:
-    """The cheapest choice that fits and costs less than the ceiling."""
+    """The cheapest multipliers that fit into `periods` periods and cost less than `ceiling`.
+
+    `costs[i, k - 1]` is what item i costs at the multiplier k.
+    """
     order = np.argsort(-problem.load, kind="stable")
     setups, loads, costs = problem.setup_time[order] / period, problem.load[order], costs[order]
     # The least that the items after each stage will cost, and will need of the average period.
@@ -123,7 +137,7 @@ def _knapsack(
         multipliers, uses = _options(int(costs[stage].argmin()) + 1, periods)
         needs = (setups[stage] + loads[stage] * multipliers)[:, None] * uses
         totals = spent[:, None] + costs[stage, multipliers - 1]
-        # Between two equally full periods, it is enough to try the first.
+        # Two equally full periods are interchangeable, so only the first is tried.
         mirrored = (used[:, :1] == used[:, -1:]) & (uses[:, 0] == 0)
         state, option = np.nonzero((totals + cost_to_come < ceiling) & ~mirrored)
         work += _STAGE_WORK + len(state)
@@ -147,7 +161,10 @@ def _knapsack(
 
 
 def _options(cheapest_multiplier: int, periods: int) -> tuple[Integers, Integers]:
-    """Each multiplier worth trying, with the periods that it uses. Higher ones only take longer."""
+    """The multipliers worth trying for an item, and the periods that each would use.
+
+    One above the cheapest would cost more and take longer, so it is tried only if it is even.
+    """
     if periods == 1:
         return _CHOICES[:cheapest_multiplier], np.ones((cheapest_multiplier, 1), dtype=np.intp)
     odd, even = _CHOICES[:cheapest_multiplier:2], _CHOICES[1 : cheapest_multiplier + 1 : 2]

@@ -43,13 +43,17 @@ _MOST_TESTS, _MOST_CAREFUL_STEPS, _MOST_ITEMS_TRIED = 8, 60, 8
 
 
 class Assignment(NamedTuple):
-    """Each item's first period, or None. `settled` is False if the test gave up."""
+    """The period of each item's first run, or None if no assignment was found.
+
+    `settled` is False if the test gave up, so that one may still exist.
+    """
 
     first_periods: Integers | None
     settled: bool
 
 
 def elmaghraby(problem: Problem, seed: int) -> Solution:
+    """Elmaghraby (1978): lower Doll & Whybark's multipliers until an integer program fits them."""
     plan = cheapest(problem, common_plan(problem), *_plans_on_the_way_out(problem))
     return plan_solution(problem, "elmaghraby", plan, seed=seed)
 
@@ -83,7 +87,11 @@ def assign_periods(problem: Problem, multipliers: Integers, period: float) -> As
 
 
 def _plainly_overloaded(problem: Problem, multipliers: Integers, period: float) -> bool:
-    """Whether the average period overflows, or one in which items are bound to meet."""
+    """A quick proof that the runs cannot fit.
+
+    Either the average period overflows, or a set of items with coprime moduli does: those meet in
+    some period wherever they start.
+    """
     moduli, shares = shared_moduli(multipliers), run_days(problem, multipliers, period) / period
     met, load = 1, 0.0
     for i in np.argsort(-shares, kind="stable"):
@@ -93,6 +101,7 @@ def _plainly_overloaded(problem: Problem, multipliers: Integers, period: float) 
 
 
 def _plans_on_the_way_out(problem: Problem) -> Iterator[BasicPeriodPlan | None]:
+    """A plan for each set of multipliers as they are lowered, or None where no period fits."""
     multipliers, tests, steps = doll_whybark_plan(problem).multipliers, 0, 0
     while multipliers.max() > 1:
         period = roomy_period(problem, multipliers)
@@ -115,10 +124,13 @@ def _plans_on_the_way_out(problem: Problem) -> Iterator[BasicPeriodPlan | None]:
 
 
 def _power_below(multipliers: Integers) -> Integers:
+    """The highest power of two below each multiplier, and at least 1."""
     return 2 ** np.log2(np.maximum(multipliers - 1, 1)).astype(np.intp)
 
 
 def _lowered(problem: Problem, multipliers: Integers, fullest: Integers) -> Integers:
+    """The multipliers with one lowered: that which adds least cost for the overload it removes."""
+
     def cost_and_peak(trial: Integers) -> tuple[float, float]:
         period = roomy_period(problem, trial)
         peak = level(problem, trial, period).peak / period

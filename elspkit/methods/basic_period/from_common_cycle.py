@@ -27,7 +27,7 @@ from elspkit.methods.segerstedt import WIDEST_SPREAD
 from elspkit.problem import Problem
 from elspkit.solution import Solution
 
-# Runs that one search may load, in all its feasibility tests together.
+# A search's budget: its feasibility tests times the number of items.
 _LOADING_WORK = 30_000
 _MOST_GROUPS, _MOST_ENUMERATED = 16, 2_000
 
@@ -62,6 +62,7 @@ def madigan(problem: Problem, seed: int) -> Solution:
 
 
 def _towards_one(ratio: float) -> Iterator[Fraction]:
+    """An item's cycles to try, as shares of the common cycle: the cheapest first, then nearer 1."""
     furthest = int(nearest_whole(np.array(max(ratio, 1 / ratio) if ratio else np.inf)))
     for count in range(furthest, 1, -1):
         yield Fraction(count) if ratio > 1 else Fraction(1, count)
@@ -91,6 +92,7 @@ def park_yun(problem: Problem, seed: int) -> Solution:
     Each frequency ranges from twice its last value to the best one for the doubled cycle. The
     cheapest set that fits is kept, until a doubling gains nothing. The review does not give their
     search for the least peak load, so ours is greedy, and we enumerate at most 2,000 sets a step.
+    A cycle that is too short for its setups is lengthened before the test.
     """
     plan = common_plan(problem)
     frequencies, tests = plan.multipliers, _LOADING_WORK // len(problem) // 4

@@ -38,21 +38,35 @@ __all__ = ["performance_index"]
 
 
 def elsphu(problem: Problem, seed: int) -> Solution:
+    """ELSPHU of Geng & Vickson (1988): round to powers of two, and adjust until the lots fit."""
     plan = _made_to_fit(problem, _first_multipliers(problem))
     return plan_solution(problem, "geng-vickson-hu", plan, seed=seed)
 
 
 def elspdw(problem: Problem, seed: int) -> Solution:
+    """ELSPDW of Geng & Vickson (1988): ELSPHU, with Doll & Whybark's iteration before adjusting."""
     start = economic_period(problem, _first_multipliers(problem))
     multipliers = doll_whybark_plan(problem, nearest_power_of_two, start).multipliers
     return plan_solution(problem, "geng-vickson-dw", _made_to_fit(problem, multipliers), seed=seed)
 
 
 def performance_index(problem: Problem, cost: float) -> float:
-    """Where a cost lies between the independent solution, 0, and the common cycle, 1.
+    """Geng & Vickson's (1988) scale of cost: 0 at the independent solution, 1 at the common cycle.
 
-    It is NaN if those two cost the same.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    cost : float
+        The cost a day of some schedule.
 
+    Returns
+    -------
+    float
+        The index, or NaN if those two solutions cost the same.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> round(performance_index(load("bomberger"), 32.071), 3)
     0.047
@@ -69,6 +83,7 @@ def _first_multipliers(problem: Problem) -> Integers:
 
 
 def _made_to_fit(problem: Problem, multipliers: Integers) -> BasicPeriodPlan:
+    """The cheapest plan that fits, among those met while halving multipliers."""
     best = common_plan(problem)
     while True:
         multipliers = multipliers // multipliers.min()
@@ -79,6 +94,6 @@ def _made_to_fit(problem: Problem, multipliers: Integers) -> BasicPeriodPlan:
         if loading.plan(multipliers, period) or not lowerable.size:
             return best
         by_length = np.argsort(-run_days(problem, multipliers, period)[lowerable], kind="stable")
-        # A large problem halves several at once, to keep the number of steps in hand.
+        # A large problem halves several at once, or it would take too many steps.
         multipliers = multipliers.copy()
         multipliers[lowerable[by_length[: 1 + len(problem) // 30]]] //= 2

@@ -26,6 +26,7 @@ from elspkit.solution import Solution
 
 
 def larraneta_onieva(problem: Problem, seed: int) -> Solution:
+    """Larrañeta & Onieva (1988): make as few items in every period as leaves room for all."""
     return plan_solution(problem, "larraneta-onieva", _first_that_fits(problem), seed=seed)
 
 
@@ -37,6 +38,7 @@ def _first_that_fits(problem: Problem) -> BasicPeriodPlan:
     for last in np.flatnonzero(periods):
         multipliers = nearest_whole(cycles / periods[last])
         multipliers[order[: last + 1]] = 1
+        # Without setup times, production may fill the whole period.
         spare = (1 if setup_days else FULL) - problem.load @ multipliers
         if spare > 0 and setup_days <= spare * periods[last]:
             period = max(economic_period(problem, multipliers), setup_days / spare)

@@ -20,12 +20,18 @@ from elspkit.methods.basic_period.multipliers import FULL, economic_period, run_
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots
 from elspkit.problem import Problem
 
-# Moduli are cut down to divisors of this. That reserves more time than needed, and never less.
+# The most periods that are loaded. A modulus is reduced to a divisor of this, which is safe: the
+# item then has time kept in more periods than it uses.
 _MOST_PERIODS = 2**7 * 3 * 5
 
 
 class Loading(NamedTuple):
-    """Each item's first period and its start within it, and the items of the fullest period."""
+    """An assignment of runs to basic periods.
+
+    Item i runs in period `first_periods[i]`, `starts[i]` days after it begins, and has that time
+    kept for it every `moduli[i]` periods. The fullest period needs `peak` days, and holds the items
+    `fullest`.
+    """
 
     moduli: Integers
     first_periods: Integers
@@ -64,13 +70,13 @@ def stack(moduli: Integers, lengths: Floats, first_periods: Integers | None = No
 
 
 def level(problem: Problem, multipliers: Integers, period: float) -> Loading:
-    """The greedy loading of these lots. If it overflows, a better one may still fit."""
+    """Load the runs greedily, each into its least full periods. A better loading may exist."""
     moduli = np.gcd(shared_moduli(multipliers), _MOST_PERIODS)
     return stack(moduli, run_days(problem, multipliers, period))
 
 
 def levelled_plan(problem: Problem, multipliers: Integers, period: float) -> BasicPeriodPlan | None:
-    """The plan at just this period, if the greedy loading fits."""
+    """The plan with exactly this period, or None if the greedy loading overflows it."""
     return level(problem, multipliers, period).plan(multipliers, period)
 
 
@@ -81,7 +87,10 @@ def roomy_period(problem: Problem, multipliers: Integers) -> float:
 
 
 def stretched_plan(problem: Problem, multipliers: Integers) -> BasicPeriodPlan | None:
-    """Lengthen the period until the fullest one fits. That helps only while setups overfill it."""
+    """The plan with its period lengthened until the runs fit, or None if that does not help.
+
+    Production grows with the period, so a longer one only makes room for setups.
+    """
     period = roomy_period(problem, multipliers)
     for _ in range(8):
         loading = level(problem, multipliers, period)
@@ -102,7 +111,10 @@ def common_plan(problem: Problem) -> BasicPeriodPlan:
 
 
 def reserved_plan(problem: Problem, multipliers: Integers, period: float) -> BasicPeriodPlan:
-    """The plan in which every period keeps time for every item. The caller knows that it fits."""
+    """The plan under Bomberger's condition: every period keeps time for every item.
+
+    The caller must have checked that the runs fit.
+    """
     lengths = run_days(problem, multipliers, period)
     return BasicPeriodPlan(
         period, multipliers, Slots(np.ones_like(multipliers), lengths.cumsum() - lengths)
@@ -110,7 +122,7 @@ def reserved_plan(problem: Problem, multipliers: Integers, period: float) -> Bas
 
 
 def cheapest(problem: Problem, *plans: BasicPeriodPlan | None) -> BasicPeriodPlan:
-    """The plan of least formula cost. Ties stay with the earlier, so rounding steers nothing."""
+    """The plan of least formula cost. Of two within rounding error, the earlier one."""
     best, *others = (plan for plan in plans if plan is not None)
     for plan in others:
         if plan.cost(problem) < best.cost(problem) * (1 - 1e-12):

@@ -28,7 +28,10 @@ FULL = 1 + 1e-11
 
 
 def own_cycles(problem: Problem) -> Floats:
-    """T_i in days. It is zero or infinite for an item that is free to set up or to hold."""
+    """T_i: the best cycle in days of each item alone. It is infinite if holding is free.
+
+    It is zero if the setup takes neither money nor time.
+    """
     cycles = independent_cycles(problem)
     return np.where(cycles > 0, cycles, problem.setup_time / (1 - problem.load))
 
@@ -47,6 +50,7 @@ def economic_period(problem: Problem, multipliers: Integers) -> float:
 
 
 def period_cost(problem: Problem, multipliers: Integers, period: float) -> float:
+    """The formula cost a day of these multipliers at this period."""
     cycles = multipliers * period
     return float((problem.setup_cost / cycles + holding_slopes(problem) * cycles).sum())
 

@@ -25,18 +25,22 @@ from elspkit.scheduling.packing import pack, run_lengths
 from elspkit.solution import Solution
 
 _MOST_LISTED, _MOST_PACKED, _MOST_RETIMED = 20_000, 5_000, 200
+# Numbers of periods for a shortened cycle. Many divisors let the multipliers stay nearly the same.
 _RICH_IN_DIVISORS = (5040, 2520, 1680, 840, 720, 360, 240, 120, 60, 24, 12, 4, 2, 1)
 
 
 class Slots(NamedTuple):
-    """Machine time kept for each item: from the day of its offset, every `moduli` periods."""
+    """The machine time kept for each item: from day `offsets[i]`, every `moduli[i]` periods."""
 
     moduli: Integers
     offsets: Floats
 
 
 class BasicPeriodPlan(NamedTuple):
-    """What a method states. `slots` prove that it runs, where the method has such a proof."""
+    """A basic period in days, and a multiplier for each item. The lots need not fit.
+
+    A method that has already placed the runs gives their `slots`, which prove that they do.
+    """
 
     period: float
     multipliers: Integers
@@ -74,6 +78,7 @@ def plan_solution(
 
 
 def _runs(multipliers: Integers) -> int:
+    """The number of runs after which the plan repeats."""
     periods = math.lcm(*multipliers.tolist())
     return sum(periods // multiplier for multiplier in multipliers.tolist())
 
@@ -83,7 +88,7 @@ def _frequencies(multipliers: Integers) -> Integers:
 
 
 def _search_slots(problem: Problem, plan: BasicPeriodPlan) -> tuple[Slots | None, bool]:
-    """Slots if there are any and the search finds them, and whether that settles the matter."""
+    """Slots for equal lots, or None; and False if the search gave up without an answer."""
     period, multipliers, _ = plan
     lengths = run_days(problem, multipliers, period) / period
     overflow = np.triu(np.add.outer(lengths, lengths) - np.gcd.outer(multipliers, multipliers), k=1)
@@ -105,6 +110,7 @@ def _repaired(
     seed: int,
     notes: tuple[str, ...],
 ) -> Solution:
+    """The solution for a plan without slots: its frequencies, with lots that vary."""
     multipliers = plan.multipliers
     finding = "These lots collide on the machine" if settled else "The search found no packing"
     repair = "keeps the frequencies and retimes the runs"
@@ -125,7 +131,10 @@ def _repaired(
 
 
 def _listable(multipliers: Integers, moduli: Integers) -> Integers:
-    """Multipliers with a cycle short enough to list. Lower ones still fit the same slots."""
+    """The multipliers, lowered if need be until the cycle has few enough runs to list.
+
+    Each stays a multiple of its modulus, so the shorter runs still fit their slots.
+    """
     lowered, choices = multipliers, np.arange(1, multipliers.max() + 1)[:, None]
     for rich in _RICH_IN_DIVISORS:
         if _runs(lowered) <= _MOST_LISTED:

@@ -37,12 +37,25 @@ def best(
     threads: int | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> Solution:
-    """The cheapest schedule found. It depends on the seed and the effort, and not on `threads`.
+    """Search over sequences and frequencies, with lots that vary, for the cheapest schedule.
 
-    `effort` is "low", "normal" or "high", or a multiple of normal. After `time_limit` seconds, or
-    at Ctrl-C, the best schedule so far is returned with a note. `longest_cycle` is in days, and
-    `most_runs` counts the runs of one cycle. `progress` is called with the share of the work done
-    and the best cost so far.
+    The seed and the effort fix the result, unless the search is stopped. Ctrl-C stops it like the
+    time limit.
+
+    Parameters
+    ----------
+    effort : {"low", "normal", "high"} or float, default "normal"
+        How long to search, as a multiple of normal. Low is 0.2, and high is 20.
+    time_limit : float, optional
+        Seconds after which the best schedule so far is returned, with a note.
+    longest_cycle : float, optional
+        The most working days that a cycle may last.
+    most_runs : int, optional
+        The most runs that a cycle may have.
+    threads : int, optional
+        By default, one for each core. The result does not depend on it.
+    progress : callable, optional
+        Called now and then with the share of the work done, and the best cost a day so far.
     """
     if isinstance(effort, str) and effort.isalpha() and effort not in _EFFORTS:
         raise ElspError(f"effort is {effort!r}: give {', '.join(_EFFORTS)} or a number")

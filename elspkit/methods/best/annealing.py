@@ -1,4 +1,4 @@
-"""One task of the search: lay a plan out as a ring, and anneal it in the kernel."""
+"""One task of the search: pass a layout of runs to the compiled kernel, and read it back."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ _STAGES, _COLD = 60, 0.0007
 
 @dataclass(frozen=True)
 class Layout:
-    """Runs in the machine's order with the days on which they start. They may still overlap."""
+    """Runs in the machine's order with the days on which they start. They may still overlap.
+
+    `price` is what a day of machine time is worth, as in `elspkit.bounds`.
+    """
 
     sequence: Integers
     starts: Floats
@@ -47,7 +50,10 @@ def anneal(
     most_runs: int,
     stop: NDArray[np.bool_],
 ) -> Layout:
-    """Cool from `heat`, a temperature in units of a run's mean cost, over about `moves` moves."""
+    """The layout after about `moves` moves of simulated annealing, or after `stop[0]` is set.
+
+    `heat` is the starting temperature, as a share of the mean cost of a run.
+    """
     runs = _ring(problem, layout, most_runs)
     state = np.zeros(1, kernel.STATE)
     state["cycle"], state["price"] = layout.cycle_days, layout.price
@@ -55,14 +61,15 @@ def anneal(
     live = runs[: len(layout.sequence)]
     run_cost = 2 * (live["slope"] * live["cover"] ** 2).mean()
     temperature = run_cost * np.geomspace(heat, min(_COLD, heat / 3), _STAGES)
-    # Soft springs let runs pass each other, and stiff ones judge more truly. So they stiffen as
-    # the temperature falls, each task draws its own, and the short runs of many items get stiffer.
+    # Stiffness is the penalty on overlapping runs. A low one lets runs pass each other, and a high
+    # one brings the energy close to the true cost, so it rises as the temperature falls. Each task
+    # draws its own starting value, which is higher with many items because their runs are short.
     softest = (
         10 ** np.random.default_rng(seed).uniform(0.9, 2.3)
         * np.clip(len(problem) / 10, 1, 10) ** 1.6
     )
     stiffness = live["slope"].mean() * softest * np.geomspace(1, 50, _STAGES)
-    # Stages at temperature zero only settle the times: before the moves, and after them.
+    # Five stages at each end have temperature zero: they adjust start times, and make no moves.
     stages = np.column_stack([np.pad(temperature, 5), np.pad(stiffness, 5, mode="edge")])
     queue = np.zeros(2 ** len(runs).bit_length(), np.int64)
     ring = runs, runs.copy(), np.zeros(len(runs), np.int64), queue, state
@@ -77,6 +84,7 @@ def anneal(
 
 
 def _ring(problem: Problem, layout: Layout, most_runs: int) -> NDArray[np.void]:
+    """The layout as the kernel's linked records, with free slots for the runs that it may add."""
     sequence, count = layout.sequence, len(layout.sequence)
     runs = np.zeros(min(count + count // 4 + 8, most_runs), kernel.RUN)
     runs["item"] = -1

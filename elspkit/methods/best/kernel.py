@@ -6,10 +6,10 @@ rho_k c_k days, so it overruns its room by v_k = rho_k c_k - r_k. A cycle's ener
 
     sum(A_k + H_k c_k^2 + (max(0, price + stiffness v_k)^2 - price^2) / (2 stiffness)),
 
-an augmented Lagrangian of its cost: overruns are allowed, but resisted like springs. `price` is
-the worth of a day of machine time, and is zero while there is idle time.
+an augmented Lagrangian of its cost: an overrun is allowed, at a penalty that grows with its square.
+`price` is the worth of a day of machine time, and is zero while there is idle time.
 
-Starting one run later changes only four terms. So after a move, only the runs that feel it are
+Starting one run later changes only four terms. So after a move, only the runs that it affects are
 retimed, from where they were, and a move takes microseconds however long the cycle is. The energy
 only guides the search: the caller times each result exactly.
 
@@ -43,7 +43,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _helper(function: Function) -> Function:
-    """The helpers allocate nothing, so they need not count references to their arrays."""
+    """Compile a function that only other compiled code calls.
+
+    These allocate nothing, so Numba's reference counting, which is slow, is turned off.
+    """
     lean: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, njit(error_model="numpy", **lean)(function))
 
@@ -59,7 +62,7 @@ def _entry_point(function: Function) -> Function:
 
 @_helper
 def _uniform(ring: Ring) -> float:
-    """Xorshift64*: each task has a stream of its own, whichever thread runs it."""
+    """A random number in (0, 1), by xorshift64*. Its state is the task's, not the thread's."""
     state = ring[4][0]
     bits = state.random
     bits ^= bits >> np.uint64(12)
@@ -71,6 +74,7 @@ def _uniform(ring: Ring) -> float:
 
 @_helper
 def _energy(run: Any, state: Any) -> float:
+    """One run's term of the energy."""
     if run.item < 0:
         return 0.0
     force = max(0.0, state.price + state.stiffness * (run.load * run.cover - run.room))
@@ -80,7 +84,7 @@ def _energy(run: Any, state: Any) -> float:
 
 @_helper
 def _edit(ring: Ring, k: int) -> Any:
-    """Run k, after saving a copy with which to undo the move."""
+    """Run k, ready to be changed: a copy is saved first, so that the move can be undone."""
     runs, copies, slots, _, states = ring
     if not runs[k].saved:
         state = states[0]
@@ -93,6 +97,7 @@ def _edit(ring: Ring, k: int) -> Any:
 
 @_helper
 def _wake(ring: Ring, k: int) -> None:
+    """Queue run k for retiming."""
     runs, _, _, queue, states = ring
     if not runs[k].queued:
         runs[k].queued = True
@@ -102,7 +107,7 @@ def _wake(ring: Ring, k: int) -> None:
 
 @_helper
 def _retime(ring: Ring, k: int) -> None:
-    """Move run k's start to its best place by Newton steps, and wake the runs that feel it."""
+    """Move run k's start to its best time by Newton steps, and queue the runs that it affects."""
     runs, state = ring[0], ring[4][0]
     run = runs[k]
     if run.item < 0:
@@ -113,6 +118,7 @@ def _retime(ring: Ring, k: int) -> None:
     own = offset + run.load * run.cover - run.room
     previous = offset + before.load * before.cover - before.room
     last_lot = offset + earlier.load * earlier.cover - earlier.room
+    # The energy is quadratic in the delay, given which of the three overrun penalties apply.
     delay, curvature, pressed = 0.0, 0.0, (-1.0, -1.0, -1.0)
     for _ in range(4):
         a = (1 - load) * (own + (1 - load) * delay > 0)
@@ -143,7 +149,7 @@ def _wake_neighbours(ring: Ring, k: int) -> None:
 
 @_helper
 def _relax(ring: Ring, steps: int) -> float:
-    """Retime up to `steps` waiting runs, and return what the move has added to the energy."""
+    """Retime up to `steps` queued runs, and return what the move has added to the energy."""
     runs, copies, slots, queue, states = ring
     state = states[0]
     while steps > 0 and state.head < state.tail:
@@ -160,7 +166,7 @@ def _relax(ring: Ring, steps: int) -> float:
 
 @_helper
 def _close(ring: Ring, keep: bool) -> None:
-    """Keep or undo the move."""
+    """End the move: empty the queue, and restore the saved runs unless `keep` is set."""
     runs, copies, slots, queue, states = ring
     state = states[0]
     for i in range(state.head, state.tail):
@@ -180,6 +186,7 @@ def _link(ring: Ring, first: int, second: int) -> None:
 
 @_helper
 def _delay_cover(ring: Ring, k: int, days: float) -> None:
+    """Correct the covers for run k starting `days` later: its own and its item's earlier run's."""
     _edit(ring, k).cover -= days
     _edit(ring, ring[0][k].earlier).cover += days
     _wake(ring, k)
@@ -235,7 +242,7 @@ def _split(ring: Ring, k: int, days: float) -> int:
         if tried > len(runs):
             return -1
     run = _edit(ring, k)
-    # The host is the last run whose middle comes before the new run's.
+    # The new run goes after the `host`: the last run whose midpoint comes before its own.
     host, host_start, middle = k, 0.0, days + run.load * (run.cover - days) / 2
     while runs[host].after != run.later:
         following = runs[runs[host].after]
@@ -295,7 +302,7 @@ def _move(ring: Ring, k: int) -> bool:
             return False
         _drop(ring, k)
         return True
-    # Respacing walks the whole ring, so a long one gets less of it.
+    # Respacing visits every run, so it is tried less often in a cycle of over 200.
     return _uniform(ring) * len(runs) < 200 and _respace(ring, k)
 
 
@@ -314,7 +321,7 @@ def _try_move(ring: Ring, allowance: float, most_setup_days: float) -> float:
     if keep:
         steps = 2 * states[0].tail
         change = _relax(ring, steps)
-        # Go on only while the energy falls fast enough to get there.
+        # Keep retiming only while the energy falls fast enough to get below the allowance.
         for _ in range(5):
             previous, change = change, _relax(ring, steps)
             steps += steps // 2
@@ -345,7 +352,10 @@ def _stretched_cost(ring: Ring, factor: float) -> float:
 
 @_helper
 def _settle(ring: Ring, longest_cycle: float) -> float:
-    """Retime all runs, then correct the cycle's length and the price. Return the setup days."""
+    """Retime all runs, then take one step in the cycle's length and in the price.
+
+    Return the cycle's total setup time in days.
+    """
     runs, state = ring[0], ring[4][0]
     for k in range(len(runs)):
         _wake(ring, k)

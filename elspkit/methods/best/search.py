@@ -1,4 +1,4 @@
-"""Rounds of annealing, in which the cheapest plans so far get the next round's moves."""
+"""Rounds of annealing, in which the cheapest layouts so far get the next round's moves."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -20,25 +20,30 @@ from elspkit.scheduling.timing import Timing, zero_switch_timing
 Rival = Callable[[], Schedule | None]
 
 _MOVES, _MOVES_A_RUN, _FRESH_STARTS = 600_000, 400, 24
-# Each round's share of the moves, its plans as a share of the first round's, and its heat.
+# For each round: its share of the moves, its starts as a share of the first round's, and its
+# starting temperature.
 _ROUNDS = ((0.45, 1, 0.08), (0.25, 1 / 3, 0.04), (0.2, 1 / 6, 0.02), (0.1, 1 / 12, 0.01))
 _MOST_RUNS_POLISHED = 100
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Candidate:
     layout: Layout
     cost: float
     timing: Timing | None = None
 
     @property
     def rank(self) -> float:
-        """Between equal costs, fewer runs win."""
+        """The cost, with a tie broken in favour of fewer runs."""
         return self.cost * (1 + 1e-8 * len(self.layout.sequence))
 
 
 class Search:
-    """`best` is a verified schedule within the limits at every moment, and only gets cheaper."""
+    """The state of one search.
+
+    `best` is always a verified schedule within the limits, so the search can stop at any time.
+    A rival is a function that returns a published method's schedule, to start from and to beat.
+    """
 
     def __init__(
         self,
@@ -56,7 +61,7 @@ class Search:
         common = zero_switch_timing(problem, np.arange(len(problem)), longest_cycle=longest_cycle)
         self.best = common.schedule(problem)
         self._cost = self.best.cost
-        self._plans = [_Plan(layout_of(self.best), self._cost)]
+        self._candidates = [_Candidate(layout_of(self.best), self._cost)]
 
     def run(self, effort: float, first_rival: Rival, other_rivals: Sequence[Rival]) -> None:
         """Search from the rivals' schedules and from fresh starts, then polish."""
@@ -66,13 +71,13 @@ class Search:
         lengths = CycleLengths(self._problem, self._longest, self._most_runs)
         size = np.interp(len(self._problem), [0, 3, 5, 10, 50, 100], [0, 0.2, 0.5, 1, 2, 4])
         moves = _MOVES * effort * float(size)
-        # More effort goes half into more plans, and half into slower cooling.
+        # The number of starts and the moves for each both grow with the square root of the effort.
         affordable = (
             moves * _ROUNDS[0][0] / (_MOVES_A_RUN * math.sqrt(effort) * lengths.typical_runs)
         )
         starts = min(affordable, _FRESH_STARTS * math.sqrt(effort))
-        for number, (share, plans, heat) in enumerate(_ROUNDS):
-            count = 2 * math.ceil(starts * plans / 2)
+        for number, (share, kept, heat) in enumerate(_ROUNDS):
+            count = 2 * math.ceil(starts * kept / 2)
             if number == 0:
                 layouts = lengths.layouts(count, self._cost, self._random)
             else:
@@ -86,11 +91,12 @@ class Search:
         self._polish(effort)
 
     def _start(self, rivals: Sequence[Rival]) -> Iterator[Schedule | None]:
-        """As one task: rivals are plain Python, and would only slow each other on two threads."""
+        """Start the rivals, as one task: Python code would run no faster on two threads."""
         task = partial(self._workers.interruptibly, lambda: [rival() for rival in rivals])
         return chain.from_iterable(self._workers.results([task]))
 
     def _adopt(self, schedules: Iterator[Schedule | None]) -> None:
+        """Keep the rivals' schedules that are within the limits, as results and as starts."""
         for schedule in schedules:
             if (
                 schedule
@@ -98,42 +104,45 @@ class Search:
                 and len(schedule.runs) <= self._most_runs
             ):
                 self._offer(schedule)
-                # A very long cycle would use up the moves.
+                # A cycle with very many runs would take most of the next round's moves.
                 if len(schedule.runs) <= most_runs_searched(self._problem):
-                    self._plans.append(_Plan(layout_of(schedule), schedule.cost))
+                    self._candidates.append(_Candidate(layout_of(schedule), schedule.cost))
 
     def _survivors(self, count: int) -> list[Layout]:
-        """The cheapest plans, and the very cheapest twice in a row if that is still short."""
-        layouts = [plan.layout for plan in self._cheapest(count)]
+        """The starts of the next round: the cheapest so far, and the best one doubled if short."""
+        layouts = [candidate.layout for candidate in self._cheapest(count)]
         twice = layouts[0].doubled()
         if len(twice.sequence) <= min(self._most_runs, 120) and twice.cycle_days <= self._longest:
             layouts[max(count - 1, 1) :] = [twice]
         return layouts
 
-    def _cheapest(self, count: int) -> list[_Plan]:
-        distinct: list[_Plan] = []
-        for plan in sorted(self._plans, key=lambda plan: plan.rank):
-            if not any(math.isclose(plan.cost, other.cost) for other in distinct):
-                distinct.append(plan)
+    def _cheapest(self, count: int) -> list[_Candidate]:
+        """The cheapest candidates. Of those with the same cost, only one is kept."""
+        distinct: list[_Candidate] = []
+        for candidate in sorted(self._candidates, key=lambda candidate: candidate.rank):
+            if not any(math.isclose(candidate.cost, other.cost) for other in distinct):
+                distinct.append(candidate)
         return distinct[:count]
 
     def _anneal(self, layouts: list[Layout], moves: float, heat: float, share: float) -> None:
+        """Run one round, sharing the moves among the layouts by their numbers of runs."""
         moves_a_run = moves / sum(len(layout.sequence) for layout in layouts)
-        # What is heated must have time to cool, and with many items one move changes little.
+        # Start cooler if there are under 200 moves a run, too few to undo the disorder of a hot
+        # start; and with over 10 items, where one move changes the cost less.
         heat *= min(moves_a_run / 200, 1) * min(10 / len(self._problem), 1)
         seeds = self._random.integers(2**62, size=len(layouts)).tolist()
         tasks = [
             partial(self._annealed, layout, int(moves_a_run * len(layout.sequence)), heat, seed)
             for layout, seed in zip(layouts, seeds, strict=True)
         ]
-        for plan in self._workers.results(tasks):
+        for candidate in self._workers.results(tasks):
             self._done += share / len(tasks)
-            if plan.timing and plan.cost < self._cost:
-                self._offer(plan.timing.schedule(self._problem))
-            self._plans.append(plan)
+            if candidate.timing and candidate.cost < self._cost:
+                self._offer(candidate.timing.schedule(self._problem))
+            self._candidates.append(candidate)
             self._progress(self._done, self._cost)
 
-    def _annealed(self, layout: Layout, moves: int, heat: float, seed: int) -> _Plan:
+    def _annealed(self, layout: Layout, moves: int, heat: float, seed: int) -> _Candidate:
         layout = anneal(
             self._problem,
             layout,
@@ -150,16 +159,17 @@ class Search:
             longest_cycle=self._longest,
             idle_pattern=layout.idle(self._problem),
         )
-        return _Plan(layout, timing.cost, timing)
+        return _Candidate(layout, timing.cost, timing)
 
     def _polish(self, effort: float) -> None:
+        """Improve the cheapest few by letting runs start before their stock runs out."""
         within = partial(
             polish, longest_cycle=self._longest, most_runs=_MOST_RUNS_POLISHED, effort=effort
         )
         tasks = [
-            partial(self._workers.interruptibly, partial(within, self._problem, plan.timing))
-            for plan in self._cheapest(2 * math.ceil(effort / 2))
-            if plan.timing
+            partial(self._workers.interruptibly, partial(within, self._problem, candidate.timing))
+            for candidate in self._cheapest(2 * math.ceil(effort / 2))
+            if candidate.timing
         ]
         for timing in self._workers.results(tasks):
             if timing.cost < self._cost:
@@ -167,7 +177,7 @@ class Search:
         self._progress(1.0, self._cost)
 
     def _offer(self, schedule: Schedule) -> None:
-        """The timeline decides. A tie stays with the schedule that came first."""
+        """Make this the best schedule, if it passes verification and its true cost is lower."""
         fits = schedule.feasible and schedule.cycle_days <= self._longest * (1 + 1e-12)
         if fits and (cost := schedule.cost) < self._cost * (1 - 1e-12):
             self.best, self._cost = schedule, cost

@@ -12,6 +12,7 @@ from elspkit.scheduling.building import sequence_positions
 
 
 def most_runs_searched(problem: Problem) -> int:
+    """The most runs in a cycle that the annealing starts from."""
     return max(300, 30 * len(problem))
 
 
@@ -24,8 +25,8 @@ def layout_of(schedule: Schedule) -> Layout:
 class CycleLengths:
     """For each length of cycle, the whole frequencies nearest to the capacity bound's.
 
-    A longer cycle loses less to rounding, and has more runs to put in order. `good` is the position
-    of the shortest that loses next to nothing more than any other.
+    A longer cycle loses less to rounding, but has more runs to put in order. The starts centre on
+    the shortest whose formula cost is within 0.25% of the least.
     """
 
     def __init__(self, problem: Problem, longest_cycle: float, most_runs: int) -> None:
@@ -35,7 +36,7 @@ class CycleLengths:
             setup_time_price(problem),
         )
         common = min(float(best_cycle(problem)), longest_cycle)
-        # An item that is free to set up would ask for endless runs.
+        # Without this floor, an item that is free to set up would get unlimited runs.
         ideal = np.maximum(priced_cycles(problem, self._price), common / 16)
         lengths: Floats = common * np.geomspace(0.5, 200, 300)
         ratios = lengths[lengths <= longest_cycle, None] / ideal
@@ -53,7 +54,11 @@ class CycleLengths:
         return int(self._frequencies[self._good].sum())
 
     def layouts(self, count: int, to_beat: float, random: np.random.Generator) -> list[Layout]:
-        """Equal lots at random offsets. The more are asked for, the wider their lengths range."""
+        """Starts with equal lots at random offsets. More starts cover a wider range of lengths.
+
+        The widest range runs from the shortest cycle whose formula cost is below `to_beat`, to
+        twice the central length.
+        """
         breadth = min(count / 24, 1)
         first = min(int(np.argmax(self._costs < to_beat)), self._good)
         last = min(self._good + 35, len(self._costs) - 1)  # 35 steps double the length.
