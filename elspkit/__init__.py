@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from elspkit.errors import ElspError, NoOptimumError, ProblemError, ScheduleError
     from elspkit.methods import compare, solve
     from elspkit.problem import Problem
+    from elspkit.rules import Rules
     from elspkit.saving import load_schedule, load_solution, save_solution
     from elspkit.schedule import Run, Schedule
     from elspkit.scheduling import build_schedule, time_sequence
@@ -20,6 +21,7 @@ __all__ = [
     "NoOptimumError",
     "Problem",
     "ProblemError",
+    "Rules",
     "Run",
     "Schedule",
     "ScheduleError",
@@ -47,6 +49,7 @@ _HOMES = {
     "NoOptimumError": "errors",
     "Problem": "problem",
     "ProblemError": "errors",
+    "Rules": "rules",
     "Run": "schedule",
     "Schedule": "schedule",
     "ScheduleError": "errors",

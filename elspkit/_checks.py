@@ -28,8 +28,10 @@ def _is_blank(value: Any) -> bool:
     return bool(np.ndim(value) == 0 and pd.isna(value))
 
 
-def number(label: str, value: Any, *, zero_allowed: bool = False) -> float:
-    """`value` as a finite float above zero, or at zero if that is allowed."""
+def number(
+    label: str, value: Any, *, zero_allowed: bool = False, negative_allowed: bool = False
+) -> float:
+    """`value` as a finite float above zero, or at or below zero if that is allowed."""
     if _is_blank(value):
         raise ProblemError(f"{label} is missing")
     try:
@@ -41,11 +43,11 @@ def number(label: str, value: Any, *, zero_allowed: bool = False) -> float:
         raise ProblemError(f"{label} is missing")
     if math.isinf(result):
         raise ProblemError(f"{label} is infinite")
-    if result < 0:
+    if result < 0 and not negative_allowed:
         raise ProblemError(f"{label} is negative ({result:g})")
     if result == 0 and not zero_allowed:
         raise ProblemError(f"{label} is zero, and must be above zero")
-    if result != 0 and not _SMALLEST <= result <= _LARGEST:
+    if result != 0 and not _SMALLEST <= abs(result) <= _LARGEST:
         raise ProblemError(f"{label} is {result:g}, outside {_SMALLEST:g} to {_LARGEST:g}")
     return result
 
@@ -97,6 +99,23 @@ def per_item(
             for item, cell in zip(items, cells, strict=True)
         ]
     )
+
+
+def changeover_matrix(field: str, values: Any, items: Sequence[str], own: Floats) -> Floats:
+    """A checked value from each item to each other one. The diagonal is the item's `own` setup."""
+    matrix = np.tile(own, (len(items), 1))
+    if isinstance(values, pd.DataFrame) and not values.columns.equals(pd.RangeIndex(len(items))):
+        values = values.rename(index=str, columns=str)
+        if sorted(values.index) != sorted(items) or sorted(values.columns) != sorted(items):
+            raise ProblemError(f"{field} needs each item's name once on its rows and its columns")
+        values = values.loc[list(items), list(items)]
+    cells = np.asarray(values, dtype=object)
+    if cells.shape != matrix.shape:
+        raise ProblemError(f"{field} needs shape {matrix.shape}, and has shape {cells.shape}")
+    for i, j in np.argwhere(~np.eye(len(items), dtype=bool)):
+        label = f"{field} from item {items[i]!r} to item {items[j]!r}"
+        matrix[i, j] = number(label, cells[i, j], zero_allowed=True)
+    return matrix
 
 
 def item_names(items: Iterable[Any]) -> tuple[str, ...]:

@@ -37,8 +37,12 @@ def independent_bound(problem: Problem) -> float:
 
 def capacity_bound(problem: Problem) -> float:
     """The tighter bound. It exceeds the independent one when that has too many setups to fit."""
-    price = setup_time_price(problem)
-    return _priced_cost(problem, price) - price * (1 - problem.utilisation)
+    return priced_bound(problem, setup_time_price(problem))
+
+
+def priced_bound(problem: Problem, price: float) -> float:
+    """The lower bound that any `price` on a day of setup time gives."""
+    return _priced_cost(problem, price) - price * problem.spare_time
 
 
 def priced_cycles(problem: Problem, price: float) -> Floats:
@@ -49,7 +53,7 @@ def priced_cycles(problem: Problem, price: float) -> Floats:
 
 def setup_time_price(problem: Problem) -> float:
     """The least `lam` at which all setups fit."""
-    slopes, spare = holding_slopes(problem), 1 - problem.utilisation
+    slopes, spare = holding_slopes(problem), problem.spare_time
     timed = (problem.setup_time > 0) & (slopes > 0)
     if not timed.any():
         return 0.0

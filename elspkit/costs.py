@@ -133,7 +133,7 @@ def shortest_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
         The cycle in working days.
     """
     counts = _positive(problem, "frequency", frequencies)
-    return counts @ problem.setup_time / (1 - problem.utilisation)
+    return counts @ problem.setup_time / problem.spare_time
 
 
 def best_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:

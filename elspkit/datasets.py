@@ -39,6 +39,7 @@ def load(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    machines: int = 1,
 ) -> Problem:
     """The named instance, or a CSV, TSV or xlsx file. Write ./bomberger for a file of that name.
 
@@ -66,6 +67,7 @@ def load(
                 sheet=sheet,
                 columns=columns,
                 units=units,
+                machines=machines,
             )
         frame = table(str(source))
         if carrying_rate is None and "unit_cost" in frame:
@@ -76,6 +78,7 @@ def load(
             hours_per_day=hours_per_day,
             days_per_year=days_per_year,
             name=str(source),
+            machines=machines,
         )
     except ProblemError as error:
         raise ProblemError(f"{os.fspath(source)}: {error}") from None

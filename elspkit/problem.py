@@ -22,7 +22,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, PerItem, has_names, item_names, number, per_item
+from elspkit._checks import Floats, PerItem, has_names, item_names, number, per_item, whole_number
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
 
@@ -36,6 +36,8 @@ _FORMS = (
     ("holding_cost", "unit_cost"),
     ("setup_time", "setup_hours"),
 )
+# Loads that add up to 1 on paper can fall a rounding error short of it.
+_FULL = 1 - 1e-12
 _NEVER_ZERO = ("demand_rate", "production_rate", "operation_hours")
 _COLUMNS = ("item", *(form for forms in _FORMS for form in forms))
 
@@ -75,6 +77,7 @@ class Problem:
         }
     )
 
+    # A sweep's checkpoint holds a digest of these fields, so a new one would orphan stored sweeps.
     items: tuple[str, ...]
     demand_rate: Floats
     production_rate: Floats
@@ -102,6 +105,7 @@ class Problem:
         items: Iterable[Any] | None = None,
         name: str = "",
         notes: Iterable[str] = (),
+        machines: int = 1,
     ) -> None:
         given: dict[str, Any] = {
             "demand_rate": demand_rate,
@@ -143,7 +147,8 @@ class Problem:
         for values in data.values():
             values.flags.writeable = False
         vars(self).update(data, items=names, hours_per_day=hours, name=name, notes=tuple(notes))
-        self._require_capacity()
+        vars(self)["machines"] = whole_number("machines", machines)
+        self.require_capacity(machines)
 
     @classmethod
     def from_frame(
@@ -154,6 +159,7 @@ class Problem:
         hours_per_day: float = HOURS_PER_DAY,
         days_per_year: float = DAYS_PER_YEAR,
         name: str = "",
+        machines: int = 1,
     ) -> "Problem":
         """A row an item, with columns named like the arguments of `Problem`.
 
@@ -172,6 +178,7 @@ class Problem:
             hours_per_day=hours_per_day,
             days_per_year=days_per_year,
             name=name,
+            machines=machines,
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -189,6 +196,40 @@ class Problem:
         """rho: the share of the machine's time spent producing, setups aside."""
         return float(self.load.sum())
 
+    @property
+    def spare_time(self) -> float:
+        """1 - rho: the share of one machine's time that is left for setups and idling.
+
+        It raises `ProblemError` for a plant that needs several machines.
+        """
+        if (utilisation := self.utilisation) >= _FULL:
+            self.require_capacity(1)
+        return 1 - utilisation
+
+    @property
+    def machines(self) -> int:
+        """The number of identical machines that the load must fit on."""
+        return vars(self).get("machines", 1)
+
+    def select(self, items: Iterable[Any]) -> "Problem":
+        """The problem of one machine that makes only some of the items.
+
+        Parameters
+        ----------
+        items : iterable of str
+            Their names, in the order that they are to have.
+
+        Returns
+        -------
+        Problem
+        """
+        names, position = item_names(items), {item: i for i, item in enumerate(self.items)}
+        if unknown := set(names) - position.keys():
+            raise ProblemError(f"item {min(unknown)!r} is not in the problem")
+        rows = [position[name] for name in names]
+        data = {field: getattr(self, field)[rows] for field in self.UNITS}
+        return self.replace(**data, items=names, machines=1)
+
     def replace(self, **changes: Any) -> "Problem":
         """A validated copy with other values for some attributes, and nothing converted."""
         return Problem(**{**vars(self), **changes})
@@ -196,8 +237,10 @@ class Problem:
     def at_utilisation(self, utilisation: float) -> "Problem":
         """The same problem with all demands scaled by one factor, to this utilisation."""
         target = number("utilisation", utilisation)
-        if target >= 1:
-            raise ProblemError(f"utilisation is {target:g}, and must be below 1 (0.95 is 95%)")
+        if target >= self.machines:
+            raise ProblemError(
+                f"utilisation is {target:g}, and must be below {self.machines} (0.95 is 95%)"
+            )
         return self.replace(demand_rate=self.demand_rate * (target / self.utilisation))
 
     def with_hours_per_day(self, hours: float) -> "Problem":
@@ -223,7 +266,8 @@ class Problem:
         """The number of items and the utilisation, in words."""
         return f"{len(self)} item{'s' * (len(self) > 1)}, utilisation {self.utilisation:.1%}"
 
-    def _require_capacity(self) -> None:
+    def require_capacity(self, machines: int) -> None:
+        """Raise `ProblemError` unless production fits on this many machines."""
         for item, demand, rate in zip(
             self.items, self.demand_rate, self.production_rate, strict=True
         ):
@@ -232,8 +276,12 @@ class Problem:
                     f"item {item!r}: production_rate ({rate:g}) is not above demand_rate "
                     f"({demand:g}), so the machine can never build stock"
                 )
-        # Loads that add up to 1 on paper can fall a rounding error short of it.
-        if self.utilisation >= 1 - 1e-12:
+        if machines > 1 and self.utilisation >= machines * _FULL:
+            raise ProblemError(
+                f"the machines are overloaded: production alone needs {self.utilisation:.3g} of "
+                f"them, and there are {machines}"
+            )
+        if machines == 1 and self.utilisation >= _FULL:
             heaviest = ", ".join(
                 f"item {self.items[i]!r} ({self.load[i]:.1%})"
                 for i in np.argsort(-self.load, kind="stable")[:3]
@@ -241,7 +289,8 @@ class Problem:
             raise ProblemError(
                 f"the machine is overloaded: utilisation is {self.utilisation:.1%}, and must be "
                 f"below 100%. It needs more than {self.utilisation * self.hours_per_day:.2f} "
-                f"hours a day and has {self.hours_per_day:g}. Largest loads: {heaviest}"
+                f"hours a day and has {self.hours_per_day:g}. Largest loads: {heaviest}. "
+                "The method allocate can share them among several machines"
             )
 
 

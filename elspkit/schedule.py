@@ -1,8 +1,8 @@
-"""A cyclic timeline, with its feasibility and its exact cost.
+"""The timeline of one machine, with its feasibility and its exact cost.
 
 Nothing here uses a lot-sizing formula. An item's stock at time t of the cycle is its opening stock,
 plus what its runs have made since time 0, less d_i t. That path is piecewise linear, so the
-trapezoid rule integrates it exactly.
+trapezoid rule integrates it exactly. Optional `Rules` widen what is allowed and what is paid for.
 """
 
 import math
@@ -14,9 +14,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, number
+from elspkit._checks import Floats, Integers, PerItem, number, per_item
+from elspkit._stock_path import Flow, area, in_transit, net_change, topped_up, with_crossings
 from elspkit.errors import ScheduleError
 from elspkit.problem import Problem
+from elspkit.rules import NO_RULES, Rules, setups
 
 __all__ = ["Run", "Schedule"]
 
@@ -24,7 +26,17 @@ TOLERANCE = 1e-6
 
 
 class Run(NamedTuple):
-    """One lot: the machine is set up from `setup_start`, and produces from `start` to `end`."""
+    """One lot. Times are in working days from the start of the cycle.
+
+    Parameters
+    ----------
+    item : str
+        The item that is made.
+    setup_start : float
+        When the setup begins.
+    start, end : float
+        When production begins and ends.
+    """
 
     item: str
     setup_start: float
@@ -34,13 +46,29 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Schedule:
-    """Runs that repeat every `cycle_days`. Times are in days, and a run may cross the cycle's end.
+    """The runs of one machine, which repeat every `cycle_days`.
 
-    `opening_stock` maps items to their stock at time 0. An item that it leaves out gets the least
-    that avoids a shortage. A schedule that cannot be run can still be made and plotted: `faults`
-    says what is wrong, and asking for its cost raises `ScheduleError`. `tolerance` is the rounding
-    that passes, as a share of the cycle or of a cycle's demand.
+    It is feasible if no runs overlap, each has its full setup, each item's output equals its
+    demand, and no stock falls below zero. One that is not can still be made and plotted: `faults`
+    says what is wrong, and asking for its cost raises `ScheduleError`.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items of this machine.
+    runs : iterable of Run
+        Or of tuples (item, setup_start, start, end), in days. A run may cross the cycle's end.
+    cycle_days : float
+        The length of the cycle, in working days.
+    opening_stock : mapping, optional
+        Units of each item on day 0. An item that is left out gets the least that avoids a shortage.
+    tolerance : float, default 1e-6
+        The rounding that passes, as a share of the cycle or of a cycle's demand.
+    rules : Rules, optional
+        Changeovers, backorders and other departures from the classical problem.
+
+    Examples
+    --------
     >>> problem = Problem(items=["a"], demand_rate=1, production_rate=4, setup_cost=8,
     ...                   holding_cost=2, setup_time=0.5)
     >>> schedule = Schedule(problem, [Run("a", 0, 0.5, 1.5)], cycle_days=4)
@@ -50,6 +78,7 @@ class Schedule:
     ("item 'a': a cycle makes 3 units and needs 4",)
     """
 
+    # A sweep's checkpoint holds a digest of these fields, so a new one would orphan stored sweeps.
     problem: Problem
     runs: tuple[Run, ...]
     cycle_days: float
@@ -64,31 +93,47 @@ class Schedule:
         opening_stock: Mapping[str, float] | None = None,
         *,
         tolerance: float = TOLERANCE,
+        rules: Rules = NO_RULES,
     ) -> None:
+        if not isinstance(rules, Rules):
+            raise ScheduleError(f"rules must be an elspkit.Rules, not a {type(rules).__name__}")
         checked = sorted(map(_checked_run, runs), key=lambda run: (run.setup_start, run.end))
         stated = {
-            str(item): number(f"item {item!r}: opening stock", stock, zero_allowed=True)
+            str(item): number(
+                f"item {item!r}: opening stock",
+                stock,
+                zero_allowed=True,
+                negative_allowed=rules.allow_backlog,
+            )
             for item, stock in dict(opening_stock if opening_stock is not None else {}).items()
         }
         unknown = {run.item for run in checked}.union(stated).difference(problem.items)
         if unknown:
             raise ScheduleError(f"item {min(unknown)!r} is not in the problem")
+        if strays := rules.slowed.keys() - set(checked):
+            raise ScheduleError(f"the rules slow a run that is not in the schedule: {min(strays)}")
         vars(self).update(
             problem=problem,
             runs=tuple(checked),
             cycle_days=number("cycle_days", cycle_days),
             _stated_stock=stated,
             _tolerance=number("tolerance", tolerance),
+            _rules=rules.checked(problem),
         )
+
+    @property
+    def rules(self) -> Rules:
+        """What the schedule is judged by, beyond the classical problem. False if nothing."""
+        return vars(self).get("_rules", NO_RULES)
 
     @cached_property
     def faults(self) -> tuple[str, ...]:
         """Every reason why the schedule cannot be run, a sentence each."""
-        return (*self._machine_faults(), *self._stock_faults())
+        return (*self._machine_faults(), *self._stock_faults(), *self._rule_faults())
 
     @property
     def feasible(self) -> bool:
-        """Whether the machine can follow the schedule for ever with no shortage."""
+        """Whether the machine can follow the schedule, and meet demand as its rules require."""
         return not self.faults
 
     def check(self) -> None:
@@ -103,45 +148,73 @@ class Schedule:
 
     @property
     def opening_stock(self) -> dict[str, float]:
-        """Each item's stock at time 0, in units."""
+        """Each item's stock on day 0, in units. A backlog is negative."""
         return {item: float(stock[0]) for item, (_, stock) in self._stock_paths.items()}
 
     @property
     def cost(self) -> float:
-        """Setup and holding cost a day."""
+        """Money a day: the sum of `item_costs`."""
         return float(self.item_costs().to_numpy().sum())
 
     def item_costs(self) -> pd.DataFrame:
-        """Each item's `setup` and `holding` cost a day."""
+        """Each item's costs, in money a day.
+
+        Returns
+        -------
+        DataFrame
+            A row an item, with the columns `setup` and `holding`, and `backorder`, `shortage` and
+            `purchase` where the rules price them.
+        """
         self.check()
-        setups = np.array(list(self.frequencies.values()))
-        unit_days = np.array(
-            [
-                np.diff(days) @ (stock[:-1] + stock[1:]) / 2
-                for days, stock in self._stock_paths.values()
-            ]
-        )
-        per_cycle = pd.DataFrame(
-            {
-                "setup": self.problem.setup_cost * setups,
-                "holding": self.problem.holding_cost * unit_days,
-            },
-            index=pd.Index(self.problem.items, name="item"),
-        )
-        return per_cycle / self.cycle_days
+        problem, rules, paths = self.problem, self.rules, self._stock_paths.values()
+        setup_money = setups(problem, rules, self._sequence)[1]
+        backlogs = [(days, np.maximum(-stock, 0)) for days, stock in paths]
+        per_cycle = {
+            "setup": np.bincount(self._sequence, setup_money, len(problem)),
+            "holding": problem.holding_cost * [area(days, stock.clip(0)) for days, stock in paths],
+        }
+        if rules.backorder_cost is not None:
+            per_cycle["backorder"] = rules.backorder_cost * [area(*path) for path in backlogs]
+        if rules.shortage_cost is not None:
+            growth = [np.diff(backlog).clip(0).sum() for _, backlog in backlogs]
+            per_cycle["shortage"] = rules.shortage_cost * growth
+        if rules.purchase_cost is not None:
+            gained = [stock[-1] - stock[0] for _, stock in paths]
+            bought = problem.demand_rate * self.cycle_days + gained - self._made
+            per_cycle["purchase"] = rules.purchase_cost * bought.clip(0)
+        return pd.DataFrame(per_cycle, pd.Index(problem.items, name="item")) / self.cycle_days
 
     def stock(self, item: str) -> pd.Series:
-        """The item's stock by day over one cycle, at the corners of its path."""
+        """One item's stock over one cycle.
+
+        Parameters
+        ----------
+        item : str
+            The item's name.
+
+        Returns
+        -------
+        Series
+            Units by day, at the corners of the path. A backlog is negative.
+        """
         if item not in self._stock_paths:
             raise ScheduleError(f"item {item!r} is not in the problem")
         days, stock = self._stock_paths[item]
         return pd.Series(stock, index=pd.Index(days, name="day"), name=item, copy=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a run, with its times in days and its lot size in units."""
-        frame = pd.DataFrame(self.runs, columns=Run._fields)
-        rates = dict(zip(self.problem.items, self.problem.production_rate, strict=True))
-        return frame.assign(lot_size=(frame["end"] - frame["start"]) * frame["item"].map(rates))
+        """The runs as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row a run: `item`; `setup_start`, `start` and `end` in days; `lot_size` in units. If
+            any run is slowed, it makes `slow_rate` units a day for its first `slow_days`.
+        """
+        frame = pd.DataFrame(self.runs, columns=Run._fields).assign(lot_size=self._lot_sizes)
+        if slowed := self.rules.slowed:
+            frame[["slow_days", "slow_rate"]] = [slowed.get(run, (0, np.nan)) for run in self.runs]
+        return frame
 
     def __repr__(self) -> str:
         verdict = f"{self.cost:.6g} a day" if self.feasible else "cannot be run"
@@ -161,63 +234,152 @@ class Schedule:
         return grouped
 
     @cached_property
+    def _position(self) -> dict[str, int]:
+        return {item: i for i, item in enumerate(self.problem.items)}
+
+    @cached_property
+    def _sequence(self) -> Integers:
+        """For each run, the position of its item in the problem."""
+        return np.array([self._position[run.item] for run in self.runs], dtype=np.intp)
+
+    @cached_property
+    def _lot_sizes(self) -> Floats:
+        rates, slowed = self.problem.production_rate[self._sequence], self.rules.slowed
+        slow_days, slow_rates = np.reshape(
+            [slowed.get(run, (0, 0)) for run in self.runs], (-1, 2)
+        ).T
+        days = np.array([run.end - run.start for run in self.runs])
+        return (days - slow_days) * rates + slow_days * slow_rates
+
+    @cached_property
+    def _made(self) -> Floats:
+        """Each item's output in a cycle."""
+        return np.bincount(self._sequence, self._lot_sizes, len(self.problem)).astype(float)
+
+    def _flows(self, item: str, unit_rate: float) -> Iterator[Flow]:
+        """The item's output, at rates that are shares of `unit_rate`."""
+        full_rate = self.problem.production_rate[self._position[item]]
+        for run in self._runs_by_item[item]:
+            slow_days, slow_rate = self.rules.slowed.get(run, (0, 0))
+            if slow_days:
+                yield run.start, run.start + slow_days, slow_rate / unit_rate
+            yield run.start + slow_days, run.end, full_rate / unit_rate
+
+    @cached_property
     def _stock_paths(self) -> dict[str, tuple[Floats, Floats]]:
-        paths = {}
-        for i, (item, runs) in enumerate(self._runs_by_item.items()):
-            spans = [
-                span for run in runs for span in within_cycle(run.start, run.end, self.cycle_days)
+        return {item: self._stock_path(i, item) for i, item in enumerate(self.problem.items)}
+
+    def _stock_path(self, i: int, item: str) -> tuple[Floats, Floats]:
+        rules, rate, cycle = self.rules, self.problem.production_rate[i], self.cycle_days
+        flows = list(self._flows(item, rate))
+        if rules.drawn_by is not None and item in rules.drawn_by._position:
+            flows += [
+                (start, end, -drawn) for start, end, drawn in rules.drawn_by._flows(item, rate)
             ]
-            events = np.array([0, self.cycle_days, *(day for span in spans for day in span)])
-            days, corner = np.unique(events, return_inverse=True)
-            running = np.bincount(corner, weights=[0, 0, *[1, -1] * len(spans)]).cumsum()[:-1]
-            slopes = running * self.problem.production_rate[i] - self.problem.demand_rate[i]
-            change = np.append(0, np.cumsum(slopes * np.diff(days)))
-            paths[item] = days, change + self._stated_stock.get(item, -change.min())
-        return paths
+            days, change = net_change(flows, rate, 0, cycle)
+            return days, change + in_transit(flows, rate, cycle)
+        days, change = net_change(flows, rate, self.problem.demand_rate[i], cycle)
+        if rules.purchase_cost is not None:
+            # What a cycle leaves over is what the next one opens with.
+            return topped_up(days, change + self._stated_stock.get(item, change[-1] - change.min()))
+        stock = change + self._stated_stock.get(item, -change.min())
+        if rules.allow_backlog:
+            return with_crossings(days, stock, np.zeros(len(days) - 1))
+        return days, stock
 
     def _machine_faults(self) -> Iterator[str]:
         if not self.runs:
             return
         slack = self._tolerance * self.cycle_days
-        setup_times = dict(zip(self.problem.items, self.problem.setup_time, strict=True))
+        setup_days = setups(self.problem, self.rules, self._sequence)[0]
         # The run that ends last is still on the machine when the next cycle opens.
         busy = max(self.runs, key=lambda run: run.end)
         free_at = busy.end - self.cycle_days
-        for run in self.runs:
-            place = f"item {run.item!r} on day {run.setup_start:.6g}"
+        for run, needed in zip(self.runs, setup_days, strict=True):
             if run.setup_start < free_at - slack:
-                yield f"{place}: the machine is busy with item {busy.item!r} until {free_at:.6g}"
-            if run.start - run.setup_start < setup_times[run.item] - slack:
-                yield (
-                    f"{place}: the setup gets {run.start - run.setup_start:.6g} days, "
-                    f"and needs {setup_times[run.item]:.6g}"
-                )
+                until = f"item {busy.item!r} until {free_at:.6g}"
+                yield f"{_place(run)}: the machine is busy with {until}"
+            if (given := run.start - run.setup_start) < needed - slack:
+                yield f"{_place(run)}: the setup gets {given:.6g} days, and needs {needed:.6g}"
             if run.end < run.start - slack:
-                yield f"{place}: the run ends before it starts"
+                yield f"{_place(run)}: the run ends before it starts"
             if run.end > free_at:
                 busy, free_at = run, run.end
 
     def _stock_faults(self) -> Iterator[str]:
+        problem, rules = self.problem, self.rules
         for i, (item, runs) in enumerate(self._runs_by_item.items()):
-            needed = self.problem.demand_rate[i] * self.cycle_days
-            made = self.problem.production_rate[i] * sum(run.end - run.start for run in runs)
+            made, needed = self._made[i], problem.demand_rate[i] * self.cycle_days
             days, stock = self._stock_paths[item]
-            if not runs:
+            # A float cannot time a run exactly, which shows if the run is a tiny part of the cycle.
+            rounding = 2 * len(runs) * math.ulp(self.cycle_days) * problem.production_rate[i]
+            slack = self._tolerance * needed + min(rounding, needed / 1000)
+            if rules.closing_stock is not None:
+                if stock[-1] < rules.closing_stock[i] - slack:
+                    yield f"item {item!r} ends with {stock[-1]:.6g} units, below its closing stock"
+            elif rules.purchase_cost is not None:
+                if abs(stock[-1] - stock[0]) > slack:
+                    yield f"item {item!r}: a cycle changes the stock by {stock[-1] - stock[0]:.6g}"
+            elif not runs:
                 yield f"item {item!r} is never made"
-            elif abs(made - needed) > self._tolerance * needed:
+                continue
+            elif abs(made - needed) > slack:
                 yield f"item {item!r}: a cycle makes {made:.8g} units and needs {needed:.8g}"
-            elif stock.min() < -self._tolerance * needed:
-                yield (
-                    f"item {item!r} is {-stock.min():.6g} units short "
-                    f"on day {days[stock.argmin()]:.6g}"
-                )
+                continue
+            if stock.min() < -slack and not rules.allow_backlog:
+                day = days[stock.argmin()]
+                yield f"item {item!r} is {-stock.min():.6g} units short on day {day:.6g}"
+
+    def _rule_faults(self) -> Iterator[str]:
+        rules, slack = self.rules, self._tolerance * self.cycle_days
+        for run, (days, rate) in rules.slowed.items():
+            full_rate = self.problem.production_rate[self._position[run.item]]
+            if not 0 <= rate <= full_rate * (1 + self._tolerance):
+                yield f"{_place(run)}: the machine cannot make {rate:.6g} units a day"
+            if not 0 <= days <= run.end - run.start + slack:
+                yield f"{_place(run)}: the slow stretch does not fit into the run"
+        for run in self.runs if rules.closing_stock is not None else ():
+            if run.setup_start < -slack or run.end > self.cycle_days + slack:
+                yield f"{_place(run)}: the run is outside the horizon"
+        if (stage := rules.drawn_by) is not None:
+            if abs(stage.cycle_days - self.cycle_days) > slack:
+                yield f"the next stage has another cycle, of {stage.cycle_days:.6g} days"
+            for item, runs in self._runs_by_item.items():
+                takers = stage._runs_by_item.get(item, [])
+                if len(takers) != len(runs) or any(
+                    taker.start < run.end - slack for run, taker in zip(runs, takers, strict=True)
+                ):
+                    yield f"item {item!r}: the next stage starts without a complete lot"
+        if rules.space_limit is not None:
+            peak = space_used(self, space=1 if rules.space is None else rules.space).max()
+            if peak > rules.space_limit * (1 + self._tolerance):
+                yield f"the stocks need {peak:.8g} of space, and there is {rules.space_limit:g}"
 
 
-def within_cycle(start: float, end: float, cycle_days: float) -> list[tuple[float, float]]:
-    """The span as it falls between day 0 and the cycle's end: in two parts if it crosses that."""
-    first = start % cycle_days
-    last = first + min(max(end - start, 0), cycle_days)
-    return [(first, last)] if last <= cycle_days else [(first, cycle_days), (0, last - cycle_days)]
+def space_used(schedule: Schedule, *, space: PerItem = 1) -> pd.Series:
+    """Follow the space that all stocks of a schedule take together. A backlog takes none.
+
+    Parameters
+    ----------
+    schedule : Schedule
+        Any schedule.
+    space : per item, default 1
+        The space that a unit takes, in a measure of your choice.
+
+    Returns
+    -------
+    Series
+        The space in use by day, at the corners of its path.
+    """
+    sizes = per_item("space", space, schedule.problem.items, zero_allowed=True)
+    paths = schedule._stock_paths.values()
+    days = np.unique(np.concatenate([corners for corners, _ in paths]))
+    stocks = np.array([np.interp(days, *path) for path in paths])
+    return pd.Series(sizes @ np.maximum(stocks, 0), pd.Index(days, name="day"), name="space")
+
+
+def _place(run: Run) -> str:
+    return f"item {run.item!r} on day {run.setup_start:.6g}"
 
 
 def _checked_run(run: tuple[str, float, float, float]) -> Run:

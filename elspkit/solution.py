@@ -1,10 +1,15 @@
-"""What every method returns, and its JSON form."""
+"""What every method and every variant returns, and its JSON form."""
 
 import json
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
+from elspkit import _record
+from elspkit._checks import number
 from elspkit.bounds import capacity_bound
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -12,141 +17,297 @@ from elspkit.schedule import Run, Schedule
 
 __all__ = ["Solution"]
 
-FORMAT_VERSION = 1
 ANSWERS = {True: "yes", False: "no", None: "unknown"}
+_NOT_GIVEN: Any = object()
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Solution:
-    """A method's answer. A schedule is verified on the way in, so one that is here can be run.
+    """A method's answer. Its schedules are verified on the way in, so they can be run.
 
-    `formula_cost` is what the method itself claims a day, and `cost` is integrated from the
-    schedule. `runs_as_stated` says whether the machine can follow the method's own plan, with its
-    cycle and its lots, and is None if that is unknown. Where it cannot, the schedule is a repair.
-    `notes` say why the two costs differ, or why there is no schedule.
+    `cost` is integrated from the schedules, and never taken from the method. A notebook shows a
+    solution with a Gantt chart. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    problem : Problem
+        What was solved. For a flow shop, it is the last stage.
+    method : str
+        The name by which `solve` knows the method.
+    formula_cost : float
+        What the method itself claims, in money a day.
+    schedule : Schedule or None
+        The schedule of the only machine, or None if the method found none.
+    schedules : iterable of Schedule
+        In place of `schedule`: one for each machine, or for each stage in order.
+    runs_as_stated : bool or None, default None
+        Whether the machine can follow the method's own cycle and lots, or None if that is unknown.
+        Where it cannot, the schedule is a repair.
+    notes : iterable of str
+        Why the two costs differ, why there is no schedule, or why it may not be optimal.
+    model : str, optional
+        The function of the variant that was solved. None is the classical problem.
+    optimal : bool, default False
+        Whether no schedule of the form that the variant's docstring states is better.
+    stated_bound : float, optional
+        A variant's own `lower_bound`, in money a day.
+    details : mapping, optional
+        A variant's other decisions. Its docstring lists the keys.
+    charges : mapping, optional
+        Money a day that is spent off the machines, by kind, such as on raw material.
+
+    Examples
+    --------
+    >>> from elspkit import load, solve
+    >>> solution = solve(load("bomberger"), "common-cycle")
+    >>> solution.costs().round(2).to_dict(), f"{solution.gap:.0%}"
+    ({'setup': 20.58, 'holding': 20.58}, '30%')
     """
 
     problem: Problem
     method: str
     formula_cost: float
-    schedule: Schedule | None
-    runs_as_stated: bool | None = None
-    notes: tuple[str, ...] = ()
+    schedules: tuple[Schedule, ...]
+    runs_as_stated: bool | None
+    notes: tuple[str, ...]
+    model: str | None
+    optimal: bool
+    stated_bound: float | None
+    details: Mapping[str, Any]
+    charges: Mapping[str, float]
 
-    def __post_init__(self) -> None:
-        if self.runs_as_stated is not None and not isinstance(self.runs_as_stated, bool):
-            raise ElspError(f"runs_as_stated is {self.runs_as_stated!r}: give True, False or None")
-        if self.schedule is not None:
-            self.schedule.check()
-        elif not self.notes:
+    def __init__(
+        self,
+        *,
+        problem: Problem,
+        method: str,
+        formula_cost: float,
+        schedule: Schedule | None = _NOT_GIVEN,
+        schedules: Iterable[Schedule] = (),
+        runs_as_stated: bool | None = None,
+        notes: Iterable[str] = (),
+        model: str | None = None,
+        optimal: bool = False,
+        stated_bound: float | None = None,
+        details: Mapping[str, Any] | None = None,
+        charges: Mapping[str, float] | None = None,
+    ) -> None:
+        if runs_as_stated is not None and not isinstance(runs_as_stated, bool):
+            raise ElspError(f"runs_as_stated is {runs_as_stated!r}: give True, False or None")
+        if schedule is not _NOT_GIVEN:
+            schedules = () if schedule is None else (schedule,)
+        vars(self).update(
+            problem=problem,
+            method=method,
+            formula_cost=formula_cost,
+            schedules=tuple(schedules),
+            runs_as_stated=runs_as_stated,
+            notes=tuple(notes),
+            model=model,
+            optimal=optimal,
+            stated_bound=stated_bound,
+            details=dict(details or {}),
+            charges=checked_charges(charges or {}),
+        )
+        for each in self.schedules:
+            each.check()
+        if not self.schedules and not self.notes:
             raise ElspError("a solution without a schedule needs a note that says why")
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The schedule of the only machine, or None without one. For several, use `schedules`."""
+        if len(self.schedules) > 1:
+            raise ElspError(f"the plan has {len(self.schedules)} machines: use its schedules")
+        return self.schedules[0] if self.schedules else None
 
     @property
     def feasible(self) -> bool:
         """Whether there is a schedule that can be run."""
-        return self.schedule is not None
+        return bool(self.schedules)
+
+    @property
+    def classical(self) -> bool:
+        """Whether it solves the classical problem: one machine, and no rules or charges."""
+        ruled = any(each.rules for each in self.schedules)
+        return not (self.model or self.charges or ruled or len(self.schedules) > 1)
 
     @cached_property
     def cost(self) -> float | None:
-        """The schedule's true cost a day."""
-        return None if self.schedule is None else self.schedule.cost
+        """The true cost in money a day, charges included, or None without a schedule."""
+        if not self.schedules:
+            return None
+        return sum(each.cost for each in self.schedules) + sum(self.charges.values())
 
     @cached_property
-    def lower_bound(self) -> float:
-        """No schedule costs less a day than this: `elspkit.bounds.capacity_bound`."""
-        return capacity_bound(self.problem)
+    def lower_bound(self) -> float | None:
+        """No schedule of the same model costs less a day.
+
+        For the classical problem it is `elspkit.bounds.capacity_bound`. A variant has its own, or
+        None.
+        """
+        return capacity_bound(self.problem) if self.classical else self.stated_bound
 
     @property
     def gap(self) -> float | None:
         """cost / lower_bound - 1, or None without a schedule or a bound above zero."""
-        if self.cost is None or self.lower_bound == 0:
+        if self.cost is None or not self.lower_bound:
             return None
         return max(self.cost / self.lower_bound - 1, 0.0)
 
+    def costs(self) -> pd.Series:
+        """The cost by kind.
+
+        Returns
+        -------
+        Series
+            Money a day for `setup`, `holding`, and whatever the rules and the charges add.
+        """
+        return costs_by_kind(self.schedules, self.charges)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The runs of all machines as one table.
+
+        Returns
+        -------
+        DataFrame
+            A row a run: its `machine`, counted from 1, and the columns of `Schedule.to_frame`.
+        """
+        if not self.schedules:
+            return pd.DataFrame(columns=["machine", *Run._fields, "lot_size"])
+        frames = {n: each.to_frame() for n, each in enumerate(self.schedules, start=1)}
+        return pd.concat(frames, names=["machine"]).reset_index(0).reset_index(drop=True)
+
     def to_json(self) -> str:
         """The whole solution with its problem, as `elspkit solve --json` prints it."""
-        problem, schedule = self.problem, self.schedule
         record = {
-            "format_version": FORMAT_VERSION,
+            "format_version": _record.FORMAT_VERSION,
             "method": self.method,
+            "model": self.model,
             "feasible": self.feasible,
             "runs_as_stated": self.runs_as_stated,
+            "optimal": self.optimal,
             "cost": self.cost,
             "formula_cost": self.formula_cost,
             "lower_bound": self.lower_bound,
-            "cycle_days": schedule.cycle_days if schedule else None,
-            "runs": [run._asdict() for run in schedule.runs] if schedule else [],
-            "opening_stock": schedule.opening_stock if schedule else {},
+            **_record.schedules_record(self.problem, self.schedules),
+            "charges": self.charges,
+            "details": self.details,
             "notes": self.notes,
-            "problem": {
-                "name": problem.name,
-                "notes": problem.notes,
-                "hours_per_day": problem.hours_per_day,
-                "items": problem.items,
-                **problem.to_frame().to_dict("list"),
-            },
+            "problem": _record.problem_record(self.problem),
         }
-        return json.dumps(record, indent=2, allow_nan=False)
+        return json.dumps(record, indent=2, allow_nan=False, default=_record.plain)
 
     @classmethod
     def from_json(cls, text: str) -> "Solution":
-        """Read what `to_json` wrote. The schedule is verified and costed afresh."""
+        """Read a solution of any format version. Its schedules are verified and costed afresh.
+
+        Parameters
+        ----------
+        text : str
+            What `to_json` wrote.
+
+        Returns
+        -------
+        Solution
+        """
         try:
-            return cls._from_record(json.loads(text))
+            return _from_record(json.loads(text))
         except ElspError:
             raise
         except KeyError as error:
             raise ElspError(f"not a saved solution: it has no {error}") from None
-        except (TypeError, ValueError) as error:
+        except (AttributeError, IndexError, TypeError, ValueError) as error:
             raise ElspError(f"not a saved solution: {error}") from None
-
-    @classmethod
-    def _from_record(cls, record: dict[str, Any]) -> "Solution":
-        if record["format_version"] != FORMAT_VERSION:
-            raise ElspError(
-                f"the solution has format version {record['format_version']!r}, and this elspkit "
-                f"reads version {FORMAT_VERSION}"
-            )
-        problem, schedule = Problem(**record["problem"]), None
-        if record["feasible"]:
-            runs = [Run(**run) for run in record["runs"]]
-            schedule = Schedule(problem, runs, record["cycle_days"], record["opening_stock"])
-        return cls(
-            problem=problem,
-            method=record["method"],
-            formula_cost=float(record["formula_cost"]),
-            schedule=schedule,
-            runs_as_stated=record["runs_as_stated"],
-            notes=tuple(record["notes"]),
-        )
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{label} {value}" for label, value in headline(self).items())
         return f"<Solution by {self.method}: {figures}>"
 
     def _repr_html_(self) -> str:
-        # The one upward import: only a notebook gets here, and it wants the chart.
+        # An upward import: only a notebook gets here, and it wants the chart.
         from elspkit.plots.html import solution_html
 
         return solution_html(self)
 
 
+def _from_record(record: _record.Record) -> Solution:
+    _record.require_known_version(record["format_version"])
+    problem, bound = Problem(**record["problem"]), record.get("lower_bound")
+    return Solution(
+        problem=problem,
+        method=record["method"],
+        formula_cost=float(record["formula_cost"]),
+        schedules=_record.read_schedules(record, problem) if record["feasible"] else (),
+        runs_as_stated=record["runs_as_stated"],
+        notes=record["notes"],
+        model=record.get("model"),
+        optimal=record.get("optimal", False),
+        stated_bound=None if bound is None else float(bound),
+        details=_record.restored(record.get("details")),
+        charges=record.get("charges"),
+    )
+
+
+def checked_charges(charges: Mapping[str, float]) -> dict[str, float]:
+    return {
+        str(kind): number(f"the charge {kind!r}", money, zero_allowed=True, negative_allowed=True)
+        for kind, money in charges.items()
+    }
+
+
+def costs_by_kind(schedules: Iterable[Schedule], charges: Mapping[str, float]) -> pd.Series:
+    """Money a day for each kind of cost, over all machines."""
+    parts = [each.item_costs().sum() for each in schedules] + [pd.Series(charges, dtype=float)]
+    return pd.concat(parts).groupby(level=0, sort=False).sum().rename("cost").rename_axis("kind")
+
+
+def a_day(cost: float) -> str:
+    return f"{cost:,.3f} a day" if cost >= 1 else f"{cost:.4g} a day"
+
+
+def cycles_in_words(schedules: Iterable[Schedule]) -> dict[str, str]:
+    """The length and the runs of each machine's cycle, by a label for it."""
+    listed, figures = list(schedules), {}
+    for machine, each in enumerate(listed, start=1):
+        label = "cycle" if each.rules.closing_stock is None else "horizon"
+        runs = f"{len(each.runs)} run{'s' * (len(each.runs) != 1)}"
+        figures[f"machine {machine}" if len(listed) > 1 else label] = (
+            f"{each.cycle_days:.5g} days, {runs}"
+        )
+    return figures
+
+
 def headline(solution: Solution) -> dict[str, str]:
     """The figures that every display of a solution leads with."""
-
-    def a_day(cost: float) -> str:
-        return f"{cost:,.3f} a day" if cost >= 1 else f"{cost:.4g} a day"
-
     figures = {
         "cost": "none" if solution.cost is None else a_day(solution.cost),
         "formula cost": a_day(solution.formula_cost),
-        "lower bound": a_day(solution.lower_bound),
     }
+    if solution.lower_bound is not None:
+        figures["lower bound"] = a_day(solution.lower_bound)
     if not solution.runs_as_stated:
         figures["runs as stated"] = ANSWERS[solution.runs_as_stated]
     if solution.gap is not None:
         figures["gap"] = f"{solution.gap:.2%}"
-    if solution.schedule is not None:
-        runs = len(solution.schedule.runs)
-        figures["cycle"] = f"{solution.schedule.cycle_days:.5g} days, {runs} run{'s' * (runs > 1)}"
-    return figures
+    if solution.model:
+        figures["best of its form"] = "yes" if solution.optimal else "not proven"
+    return figures | cycles_in_words(solution.schedules)
+
+
+def particulars(solution: Solution) -> dict[str, str]:
+    """A variant's costs by kind and its details, in words. Tables are only named."""
+
+    def in_words(value: Any) -> str:
+        if isinstance(value, pd.DataFrame | pd.Series):
+            return f"a table of {len(value)} rows"
+        if isinstance(value, Mapping):
+            return ", ".join(f"{key}: {in_words(each)}" for key, each in value.items())
+        if isinstance(value, tuple):
+            return ", ".join(map(in_words, value)) or "none"
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    if solution.classical:
+        return {}
+    details = {key.replace("_", " "): in_words(value) for key, value in solution.details.items()}
+    return {kind: a_day(cost) for kind, cost in solution.costs().items()} | details

@@ -65,3 +65,15 @@ def test_uneven_lots_cost_what_sampling_says_wherever_the_cycle_starts(problem, 
         clock = runs[-1][-1]
     schedule = elspkit.Schedule(problem, runs, cycle)
     assert schedule.cost == pytest.approx(sampled_cost(schedule), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["common-cycle", "dobson"])
+def test_a_tiny_load_gets_a_schedule_or_a_refusal(two_items, method):
+    for load in (1.1e-10, 2e-10, 1e-9):
+        tiny = two_items.replace(production_rate=[4, 2 / load])
+        usual = elspkit.solve(two_items.replace(production_rate=[4, 2e6]), method)
+        assert elspkit.solve(tiny, method).cost == pytest.approx(usual.cost, rel=1e-4)
+    tinier = two_items.replace(production_rate=[4, 2e11])
+    assert elspkit.build_schedule(tinier, 1).feasible
+    with pytest.raises(elspkit.ProblemError, match="'b' takes 1e-11 of the machine's time"):
+        elspkit.solve(tinier, method)

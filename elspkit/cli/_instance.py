@@ -2,7 +2,9 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,7 +18,7 @@ def _option(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Reading the instance")
 
 
-def read_instance(
+def instance_flags(
     source: Source,
     *,
     utilisation: Annotated[
@@ -36,35 +38,35 @@ def read_instance(
     unit: Annotated[
         list[str] | None, _option("A column's unit: setup_time=hours.", metavar="NAME=UNIT")
     ] = None,
-) -> "elspkit.Problem":
-    problem = elspkit.load(
-        source,
-        carrying_rate=carrying_rate,
-        hours_per_day=hours_per_day,
-        days_per_week=days_per_week,
-        days_per_year=days_per_year,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        columns=_pairs("--column", column),
-        units=_pairs("--unit", unit),
-    )
-    return problem if utilisation is None else problem.at_utilisation(utilisation)
+) -> "Instance":
+    """The flags that `takes_instance` gives to a command."""
+    reading = {
+        "carrying_rate": carrying_rate,
+        "hours_per_day": hours_per_day,
+        "days_per_week": days_per_week,
+        "days_per_year": days_per_year,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+        "columns": pairs("--column", column),
+        "units": pairs("--unit", unit),
+    }
+    return Instance(source, utilisation, reading)
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the arguments of `read_instance` in place of its first, an `Instance`.
+    """Give a command the arguments of `instance_flags` in place of its first, an `Instance`.
 
     The whole command runs with plain errors.
     """
-    source, *options = inspect.signature(read_instance).parameters.values()
+    source, *options = inspect.signature(instance_flags).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         given = {option.name: arguments.pop(option.name) for option in options}
         with plain_errors():
-            command(Instance(arguments.pop(source.name), given), **arguments)
+            command(instance_flags(arguments.pop(source.name), **given), **arguments)
 
     parameters = [source, *own, *options]
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -72,20 +74,61 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
+@dataclass
 class Instance:
-    """What the user named, and how they want it read."""
+    """What the user named, and how they want it read: `options` are those of `elspkit.load`."""
 
-    def __init__(self, source: str, options: dict[str, Any]) -> None:
-        self.source, self.options = source, options
+    source: str
+    utilisation: float | None
+    options: dict[str, Any]
 
-    def read(self) -> "elspkit.Problem":
-        return read_instance(self.source, **self.options)
+    def read(self, machines: int = 1) -> "elspkit.Problem":
+        problem = self._load(self.source, machines=machines)
+        return problem if self.utilisation is None else problem.at_utilisation(self.utilisation)
+
+    def read_with(
+        self, texts: Mapping[str, str], defaults: Mapping[str, Any]
+    ) -> tuple["elspkit.Problem", dict[str, Any], list[Path]]:
+        """The problem, the values of a method's options, and all the files that were read."""
+        from elspkit._checks import whole_number
+        from elspkit.files.options import OptionReader, is_option, listed, typed
+        from elspkit.files.units import Calendar
+
+        if unused := {name for name in self.options["units"] if is_option(name)} - texts.keys():
+            raise elspkit.ElspError(f"--unit {min(unused)} needs --option {min(unused)}=...")
+        problem = self.read(whole_number("machines", typed(texts.get("machines", "1"))))
+        path, how = (
+            None if self.source in elspkit.datasets.DATASETS else Path(self.source),
+            self.options,
+        )
+        calendar = Calendar(how["hours_per_day"], how["days_per_week"], how["days_per_year"])
+        settled = {key: how[key] for key in ("decimal", "encoding", "sheet", "columns", "units")}
+        reader, values = OptionReader(problem, path, calendar, **settled), {}
+        for name, text in texts.items():
+            if name == "progress":
+                raise elspkit.ElspError("the option progress is a function, for Python only")
+            if name == "earlier_stages":
+                values[name] = [self._stage(*reader.locate(each)) for each in listed(text)]
+            else:
+                values[name] = reader.read(name, text, defaults[name])
+        problem = problem.replace(notes=dict.fromkeys(filter(None, reader.notes)))
+        return problem, values, [Path(self.source), *reader.files]
+
+    def _stage(self, path: Path, sheet: str | None) -> "elspkit.Problem":
+        if self.utilisation is not None:
+            raise elspkit.ElspError("--utilisation scales one machine, and not earlier_stages")
+        return self._load(path, sheet=sheet)
+
+    def _load(self, source: str | Path, **changes: Any) -> "elspkit.Problem":
+        from elspkit.files.options import is_option
+
+        units = {name: unit for name, unit in self.options["units"].items() if not is_option(name)}
+        return elspkit.load(source, **{**self.options, "units": units, **changes})
 
 
-def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """The values of a flag that is given as NAME=VALUE, by name."""
     for text in texts or ():
         if "=" not in text:
-            raise elspkit.ElspError(
-                f"{option} {text}: write NAME=VALUE, as in {option} setup_time=..."
-            )
+            raise elspkit.ElspError(f"{flag} {text}: write NAME=VALUE")
     return {name.strip(): value for name, _, value in (text.partition("=") for text in texts or ())}

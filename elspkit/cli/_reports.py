@@ -1,6 +1,7 @@
 """Problems and schedules as text for a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from rich.table import Table
 
@@ -22,22 +23,36 @@ def print_figures(
         console.print("", *remarks, sep="\n")
 
 
-def print_runs(schedule: "elspkit.Schedule") -> None:
-    console, opening = plain_console(), schedule.opening_stock
+def print_runs(solution: "elspkit.Solution") -> None:
+    """A table of the runs, with an item's opening stock beside its first run on a machine."""
+    console, frame = plain_console(), solution.to_frame()
+    opening = [schedule.opening_stock for schedule in solution.schedules]
+    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
+        "machine": ("machine", str),
+        "item": ("item", str),
+        "setup_start": ("setup from", "{:.3f}".format),
+        "start": ("start", "{:.3f}".format),
+        "end": ("end", "{:.3f}".format),
+        "lot_size": ("lot size", _quantity),
+        "slow_days": ("slow days", "{:.3f}".format),
+        "slow_rate": ("slow rate", _quantity),
+    }
+    shown = [column for column in frame if column != "machine" or len(opening) > 1]
     runs = Table(box=None, pad_edge=False)
-    runs.add_column("item", overflow="fold")
-    for heading in ("setup from", "start", "end", "lot size", "opening stock"):
-        runs.add_column(heading, justify="right", no_wrap=True)
-    for item, *days, lot_size in (
-        schedule.to_frame().head(_MOST_RUNS_LISTED).itertuples(index=False)
-    ):
-        stock = _quantity(opening.pop(item)) if item in opening else ""
-        runs.add_row(item, *(f"{day:.3f}" for day in days), _quantity(lot_size), stock)
+    for heading in (*(columns[column][0] for column in shown), "opening stock"):
+        if heading == "item":
+            runs.add_column(heading, overflow="fold")
+        else:
+            runs.add_column(heading, justify="right", no_wrap=True)
+    for _, row in frame.head(_MOST_RUNS_LISTED).iterrows():
+        run, stock = row.dropna(), opening[row["machine"] - 1].pop(row["item"], None)
+        cells = (columns[column][1](run[column]) if column in run else "" for column in shown)
+        runs.add_row(*cells, "" if stock is None else _quantity(stock))
     console.print("\nTimes are in working days, and quantities in the units of demand.")
     console.print(runs)
-    if (rest := len(schedule.runs) - _MOST_RUNS_LISTED) > 0:
+    if (rest := len(frame) - _MOST_RUNS_LISTED) > 0:
         console.print(f"... and {rest:,} more runs: --out writes them all.")
 
 
 def _quantity(units: float) -> str:
-    return f"{units:,.1f}" if units >= 10 else f"{round(units, 9):.3g}"
+    return f"{units:,.1f}" if abs(units) >= 10 else f"{round(units, 9):.3g}"

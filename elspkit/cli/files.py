@@ -43,30 +43,40 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
-    plan = elspkit.load_schedule(
+    from elspkit.files.solutions import read_timetable
+    from elspkit.solution import costs_by_kind, cycles_in_words
+
+    found = read_timetable(
         schedule or instance.source,
-        instance.read() if schedule else None,
+        instance.read if schedule else None,
         cycle_days=cycle_days,
         tolerance=tolerance,
         decimal=instance.options["decimal"],
     )
-    bound, cost = elspkit.bounds.capacity_bound(plan.problem), plan.cost if plan.feasible else None
+    schedules, several = found.schedules, len(found.schedules) > 1
+    faults = [
+        f"machine {machine}: {fault}" if several else fault
+        for machine, each in enumerate(schedules, start=1)
+        for fault in each.faults
+    ]
+    costs = {} if faults else costs_by_kind(schedules, found.charges).to_dict()
+    cost, bound = None if faults else sum(costs.values()), found.lower_bound
+    rules = list(dict.fromkeys(name for each in schedules for name in each.rules.names))
     if as_json:
-        record = {"feasible": plan.feasible, "cost": cost, "lower_bound": bound}
-        details = {"cycle_days": plan.cycle_days, "opening_stock": plan.opening_stock}
-        typer.echo(json.dumps({**record, **details, "faults": plan.faults}, indent=2))
+        cycles = [{"cycle_days": s.cycle_days, "opening_stock": s.opening_stock} for s in schedules]
+        record = {"feasible": not faults, "cost": cost, "lower_bound": bound}
+        record |= {"machines": cycles} if several else cycles[0]
+        record |= {"costs": costs, "rules": rules, "faults": faults, "notes": found.notes}
+        typer.echo(json.dumps(record, indent=2))
     else:
-        figures = {
-            "cycle": f"{plan.cycle_days:.5g} days, {len(plan.runs)} runs",
-            "verdict": "can be run"
-            if plan.feasible
-            else f"cannot be run: {len(plan.faults)} faults",
-        }
-        if cost is not None:
-            figures |= {"cost": f"{cost:,.5g} a day", "lower bound": f"{bound:,.5g} a day"}
-        hint = ("If the times are only rounded, raise --tolerance.",) if plan.faults else ()
-        print_figures(plan.problem, figures, (*plan.faults[:_MOST_FAULTS_LISTED], *hint))
-    raise typer.Exit(0 if plan.feasible else 1)
+        figures = cycles_in_words(schedules) | ({"rules": ", ".join(rules)} if rules else {})
+        figures["verdict"] = f"cannot be run: {len(faults)} faults" if faults else "can be run"
+        if not faults:
+            money = {"cost": cost, **costs, **({} if bound is None else {"lower bound": bound})}
+            figures |= {label: f"{amount:,.5g} a day" for label, amount in money.items()}
+        hint = ("If the times are only rounded, raise --tolerance.",) if faults else ()
+        print_figures(found.problem, figures, (*faults[:_MOST_FAULTS_LISTED], *hint, *found.notes))
+    raise typer.Exit(1 if faults else 0)
 
 
 def template(

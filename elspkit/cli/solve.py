@@ -10,11 +10,20 @@ from rich.console import Console
 from rich.table import Table
 
 import elspkit
-from elspkit.cli._instance import Instance, takes_instance
+from elspkit.cli._instance import Instance, pairs, takes_instance
 from elspkit.cli._reports import print_figures, print_runs
 from elspkit.cli._shared import AsJson, plain_console
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Options = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUE",
+        help="An option of the method, as `elspkit methods` lists them. A value for each item is "
+        "one number, a list 1,2, names a:1,b:2, or the header of a column. A changeover matrix is "
+        "a sheet or a file.",
+    ),
+]
 
 
 def _of_best(text: str) -> Any:
@@ -25,6 +34,7 @@ def _of_best(text: str) -> Any:
 def solve(
     instance: Instance,
     method: Annotated[str, typer.Option(help="`elspkit methods` lists them.")] = "best",
+    option: Options = None,
     seed: Seed = 0,
     as_json: AsJson = False,
     out: Annotated[
@@ -41,9 +51,9 @@ def solve(
     threads: Annotated[int | None, _of_best("By default, one for each core.")] = None,
 ) -> None:
     """Find a schedule, verify it, and print it with its cost. Ctrl-C gives the best so far."""
-    from elspkit.solution import headline
+    from elspkit.methods import named
+    from elspkit.solution import headline, particulars
 
-    problem, files = instance.read(), _output_files(out or [], Path(instance.source))
     given = {
         "effort": effort,
         "time_limit": time_limit,
@@ -52,22 +62,28 @@ def solve(
         "threads": threads,
     }
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    texts, chosen = _option_texts(option), named(method)
+    if twice := texts.keys() & options:
+        raise elspkit.ElspError(f"{min(twice)} is given twice: as a flag, and with --option")
+    chosen.check_options(method, [*options, *texts])
+    problem, values, inputs = instance.read_with(texts, chosen.defaults)
+    files = _output_files(out or [], inputs)
     with _progress_bar() as progress:
         if method == "best":
             options["progress"] = progress
-        solution = elspkit.solve(problem, method, seed=seed, **options)
+        solution = elspkit.solve(problem, method, seed=seed, **options, **values)
     # Printed first, so that a file that cannot be written does not lose the result.
     if as_json:
         typer.echo(solution.to_json())
     else:
-        figures = {"method": solution.method, **headline(solution)}
-        if solution.cost is not None:
+        figures = {"method": solution.method, **headline(solution), **particulars(solution)}
+        if solution.cost is not None and solution.classical:
             common = elspkit.costs.formula_cost(problem)
             saving = round(1 - solution.cost / common, 9) + 0.0
             figures["saving"] = f"{saving:.1%} on a common cycle, which costs {common:,.5g} a day"
         print_figures(problem, figures, solution.notes)
-        if solution.schedule is not None:
-            print_runs(solution.schedule)
+        if solution.feasible:
+            print_runs(solution)
     for path in files:
         elspkit.save_solution(solution, path)
         typer.echo(f"Wrote {path}", err=True)
@@ -77,21 +93,29 @@ def solve(
 def compare(
     instance: Instance,
     method: Annotated[
-        list[str] | None, typer.Option(help="Give it once for each; by default, all that apply.")
+        list[str] | None,
+        typer.Option(help="Give it once for each; by default, the classical ones."),
     ] = None,
+    option: Options = None,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
     """Solve by every method, and print what each claims and what its schedule really costs."""
-    problem = instance.read()
+    from elspkit.methods import METHODS, option_defaults
+
+    texts, names = _option_texts(option), method or list(METHODS)
+    problem, values, _ = instance.read_with(texts, option_defaults(names, texts))
     with Console(stderr=True).status("Solving"):
-        rows = elspkit.compare(problem, method or None, seed=seed).sort_values(
+        rows = elspkit.compare(problem, method or None, seed=seed, **values).sort_values(
             "cost", kind="stable"
         )
     if as_json:
         typer.echo(rows.reset_index().to_json(orient="records", indent=2, double_precision=15))
         return
-    print_figures(problem, {"lower bound": f"{elspkit.bounds.capacity_bound(problem):,.5g} a day"})
+    figures = {}
+    if METHODS.keys() >= set(names) and problem.machines == 1:
+        figures["lower bound"] = f"{elspkit.bounds.capacity_bound(problem):,.5g} a day"
+    print_figures(problem, figures)
     formats = {
         "formula_cost": "{:,.5g}",
         "runs_as_stated": "{}",
@@ -113,13 +137,26 @@ def compare(
     plain_console().print("", table, *failures, sep="\n")
 
 
-def _output_files(asked: list[Path], source: Path) -> list[Path]:
+def _option_texts(given: list[str] | None) -> dict[str, str]:
+    """Each option's text by its name, in which a hyphen may stand for an underscore."""
+    texts = {
+        name.replace("-", "_"): text.strip() for name, text in pairs("--option", given).items()
+    }
+    if len(texts) < len(given or ()):
+        raise elspkit.ElspError("--option names the same option twice")
+    return texts
+
+
+def _output_files(asked: list[Path], inputs: list[Path]) -> list[Path]:
     """Checked before the search, which takes time."""
     from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS, checked_suffix
 
     suffixes = {checked_suffix(path, DATA_FORMATS + CHART_FORMATS) for path in asked}
-    if source.exists() and any(path.exists() and path.samefile(source) for path in asked):
-        raise elspkit.ElspError(f"--out would overwrite the instance {source}")
+    # Resolved, because new/../plant.csv does not exist until its folder has been made.
+    targets = [path.resolve() for path in asked if path.resolve().exists()]
+    for source in inputs:
+        if source.exists() and any(target.samefile(source) for target in targets):
+            raise elspkit.ElspError(f"--out would overwrite the input {source}")
     if asked and not suffixes & set(CHART_FORMATS):
         return [*asked, asked[0].with_name(f"{asked[0].stem}-gantt.png")]
     return asked

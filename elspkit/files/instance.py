@@ -65,6 +65,7 @@ def read_problem(
     sheet: str | None,
     columns: Mapping[str, str] | None,
     units: Mapping[str, str] | None,
+    machines: int = 1,
 ) -> Problem:
     table = find_table(
         read_grids(path, encoding), _FIELDS, sheet=sheet, columns=columns, units=units
@@ -92,6 +93,7 @@ def read_problem(
         **values,  # type: ignore[arg-type]
         hours_per_day=calendar.hours_per_day,
         name=path.stem,
+        machines=machines,
         notes=dict.fromkeys(filter(None, [_assumed_units(used, read), *table.notes])),
     )
 

@@ -5,23 +5,37 @@ Each format holds the whole record of `Solution.to_json`, laid out in its own wa
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
+
+from elspkit._record import Record, machine_records, read_schedules, require_known_version
+from elspkit.bounds import capacity_bound
 from elspkit.errors import ElspError, ScheduleError
 from elspkit.files.grid import decode, read_bytes, read_grids
-from elspkit.files.sheets import Rows, unguarded, write_csv, write_workbook
+from elspkit.files.solution_tables import read_about, read_tables, write_tables
 from elspkit.files.timeline import read_timeline
 from elspkit.files.units import Calendar
 from elspkit.files.writing import replacing
 from elspkit.problem import Problem
-from elspkit.schedule import TOLERANCE, Run, Schedule
-from elspkit.solution import Solution
+from elspkit.schedule import TOLERANCE, Schedule
+from elspkit.solution import Solution, checked_charges
 
 DATA_FORMATS, CHART_FORMATS = (".csv", ".xlsx", ".json"), (".png", ".pdf", ".svg")
-Record = dict[str, Any]
+_BEYOND_CLASSICAL = ("model", "rules", "machines", "charges")
+
+
+class Timetable(NamedTuple):
+    """What a file says of the machines, before anything is verified."""
+
+    problem: Problem
+    schedules: tuple[Schedule, ...]
+    charges: dict[str, float]
+    lower_bound: float | None
+    notes: tuple[str, ...] = ()
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
@@ -31,7 +45,7 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
     """
     path = Path(path)
     suffix = checked_suffix(path, DATA_FORMATS + CHART_FORMATS)
-    if solution.schedule is None and suffix != ".json":
+    if not solution.feasible and suffix != ".json":
         raise ScheduleError(f"{path}: a solution without a schedule can only be saved as JSON")
     with _naming(path), replacing(path) as draft:
         if suffix == ".json":
@@ -41,13 +55,17 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
 
             save_gantt(solution, draft)
         else:
-            _write_tables(solution, draft)
+            write_tables(solution, draft)
 
 
 def load_solution(path: str | os.PathLike[str]) -> Solution:
     """Read what `save_solution` wrote, with its problem. The schedule is verified afresh."""
     with _naming(path):
-        return Solution.from_json(json.dumps(_read_record(Path(path))))
+        data = read_bytes(Path(path))
+        if (text := _json_text(data)) is None:
+            grids = read_grids(Path(path))
+            text = json.dumps(read_tables(grids, _known(read_about(grids))))
+        return Solution.from_json(text)
 
 
 def load_schedule(
@@ -62,24 +80,69 @@ def load_schedule(
 
     Only a saved solution can do without `problem`. `cycle_days` overrides the file's.
     """
+    found = read_timetable(
+        path,
+        None if problem is None else lambda machines: problem,
+        cycle_days=cycle_days,
+        tolerance=tolerance,
+        decimal=decimal,
+    )
+    if len(found.schedules) > 1:
+        raise ElspError(f"{os.fspath(path)} has {len(found.schedules)} machines: use load_solution")
+    return found.schedules[0]
+
+
+def read_timetable(
+    path: str | os.PathLike[str],
+    plant: Callable[[int], Problem] | None,
+    *,
+    cycle_days: float | None,
+    tolerance: float,
+    decimal: str | None,
+) -> Timetable:
+    """The schedules of a saved solution or of a table of runs, feasible or not.
+
+    `plant` gives the problem to judge them by, for a number of machines, in place of the saved one.
+    """
     with _naming(path):
-        if problem is not None and _json_text(Path(path)) is None:
-            return read_timeline(
-                read_grids(Path(path)),
+        text = _json_text(read_bytes(Path(path)))
+        grids = read_grids(Path(path)) if text is None else []
+        record = read_about(grids) if text is None else json.loads(text)
+        require_known_version((record or {}).get("format_version", 1))
+        machines = machine_records(record or {})
+    problem = plant(len(machines)) if plant else None
+    with _naming(path):
+        classical = not any((record or {}).get(key) for key in _BEYOND_CLASSICAL)
+        if problem is not None and text is None and classical:
+            schedule = read_timeline(
+                grids,
                 problem,
                 calendar=Calendar(problem.hours_per_day),
                 cycle_days=cycle_days,
                 tolerance=tolerance,
                 decimal=decimal,
             )
-        record = _read_record(Path(path))
-        return Schedule(
-            problem or Problem(**record["problem"]),
-            [Run(*(run[field] for field in Run._fields)) for run in record["runs"]],
-            record["cycle_days"] if cycle_days is None else cycle_days,
-            record.get("opening_stock"),
-            tolerance=tolerance,
-        )
+            return Timetable(problem, (schedule,), {}, capacity_bound(problem))
+        record = _known(record) if text is not None else read_tables(grids, _known(record))
+        if record.get("feasible") is False:
+            raise ScheduleError("the saved solution has no schedule")
+        for machine in machines if cycle_days is not None else ():
+            machine["cycle_days"] = cycle_days
+        problem = problem or Problem(**record["problem"])
+        schedules = read_schedules(record, problem, tolerance)
+        if classical:
+            return Timetable(problem, schedules, {}, capacity_bound(problem))
+        charges = checked_charges(record.get("charges", {}))
+        # A variant's bound is its method's word, and holds only for the data that it was found for.
+        saved, given = Problem(**record["problem"]).to_frame(), problem.to_frame()
+        same = np.allclose(saved.reindex(given.index), given, rtol=1e-12, atol=0)
+        bound = record.get("lower_bound") if same else None
+        stated = ["the charges"] * bool(charges) + ["the lower bound"] * (bound is not None)
+        if plant:
+            stated += dict.fromkeys(key for each in machines for key in each.get("changes", ()))
+        notes = (f"Taken from the saved solution, and not recomputed: {', '.join(stated)}.",)
+        bound = None if bound is None else float(bound)
+        return Timetable(problem, schedules, charges, bound, notes if stated else ())
 
 
 def checked_suffix(path: Path, formats: Sequence[str]) -> str:
@@ -105,66 +168,17 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise ElspError(f"{name}: {error.strerror}") from None
     except KeyError as error:
         raise ElspError(f"{name}: not a saved solution: it has no {error}") from None
-    except (IndexError, TypeError, ValueError) as error:
+    except (AttributeError, IndexError, TypeError, ValueError) as error:
         raise ElspError(f"{name}: not a saved solution: {error}") from None
 
 
-def _write_tables(solution: Solution, path: Path) -> None:
-    assert solution.schedule is not None
-    record = json.loads(solution.to_json())
-    problem, opening = record["problem"], record.pop("opening_stock")
-    cycle = record.pop("cycle_days")
-    del record["runs"]
-    data = zip(problem.pop("items"), *(problem.pop(field) for field in Problem.UNITS), strict=True)
-    items = {item: [number, *values] for number, (item, *values) in enumerate(data, start=1)}
-    frame = solution.schedule.to_frame()
-    runs = [[*frame.columns, "opening_stock", "cycle_days"]]
-    runs += [[*run, opening.pop(run[0], None), cycle] for run in frame.to_numpy().tolist()]
-    header = ["item_number", *Problem.UNITS]
-    if path.suffix.lower() == ".csv":
-        rows = [[*runs[0], *header, "about"], *([*run, *items[run[0]], None] for run in runs[1:])]
-        rows[1][-1] = json.dumps(record)
-        write_csv(path, rows)
-        return
-    about = [(k, v if isinstance(v, float) else json.dumps(v)) for k, v in record.items()]
-    item_rows = [[item, *values] for item, values in items.items()]
-    sheets: dict[str, Rows] = {"runs": runs, "items": [["item", *header], *item_rows]}
-    write_workbook(path, sheets | {"about": [("key", "value"), *about]})
-
-
-def _json_text(path: Path) -> str | None:
-    data = read_bytes(path)
+def _json_text(data: bytes) -> str | None:
     opens_an_object = data[:64].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
     return decode(data, None)[0] if opens_an_object else None
 
 
-def _read_record(path: Path) -> Record:
-    if (text := _json_text(path)) is not None:
-        return json.loads(text)
-    sheets = {}
-    for grid in read_grids(path):
-        if grid.rows and grid.delimiter in ("", ","):
-            header, *rows = [
-                [cell[1] if isinstance(cell, tuple) else cell for cell in row]
-                for row in grid.rows
-                if row
-            ]
-            sheets[grid.sheet] = [dict(zip(header, row, strict=False)) for row in rows]
-    if "" in sheets:
-        runs = items = [run | {"item": unguarded(run["item"])} for run in sheets[""]]
-        record = json.loads(runs[0]["about"])
-    else:
-        runs, items = sheets["runs"], sheets["items"]
-        record = {row["key"]: json.loads(str(row["value"])) for row in sheets["about"]}
-    by_item = {row["item"]: row for row in sorted(items, key=lambda row: float(row["item_number"]))}
-    record["problem"]["items"] = list(by_item)
-    record["problem"] |= {
-        field: [row[field] for row in by_item.values()] for field in Problem.UNITS
-    }
-    return record | {
-        "cycle_days": runs[0]["cycle_days"],
-        "runs": [{field: run[field] for field in Run._fields} for run in runs],
-        "opening_stock": {
-            run["item"]: run["opening_stock"] for run in runs if run["opening_stock"] != ""
-        },
-    }
+def _known(record: Record | None) -> Record:
+    if record is None:
+        raise ElspError("not a saved solution: it has no 'about'")
+    require_known_version(record.get("format_version", 1))
+    return record

@@ -1,13 +1,13 @@
 """The solution methods, by name: `solve` runs one, and `compare` runs many."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from elspkit._checks import whole_number
 from elspkit.costs import require_finite_optimum
-from elspkit.errors import ElspError, ScheduleError
+from elspkit.errors import ElspError, ProblemError, ScheduleError
 from elspkit.methods import best
 from elspkit.methods.basic_period.geng_vickson import performance_index
 from elspkit.methods.catalogue import PUBLISHED, Method
@@ -22,6 +22,9 @@ METHODS: dict[str, Method] = {
     **PUBLISHED,
 }
 DEFAULT_METHOD = "best"
+
+# A run that is a smaller share of its cycle cannot be timed to a millionth with 16 digits.
+_LEAST_LOAD = 1e-10
 
 NameOrFunction = str | Callable[..., Any]
 _COLUMNS = {
@@ -42,7 +45,11 @@ def applicable_methods(problem: Problem) -> list[str]:
 
 
 def solve(
-    problem: Problem, method: NameOrFunction | None = None, *, seed: int = 0, **options: Any
+    problem: Problem | Sequence[Problem],
+    method: NameOrFunction | None = None,
+    *,
+    seed: int = 0,
+    **options: Any,
 ) -> Solution:
     """Solve by the named method, with its options. The same seed gives the same solution.
 
@@ -53,17 +60,20 @@ def solve(
     >>> round(solve(load("bomberger"), method="common-cycle").cost, 3)
     41.166
     """
-    _require_solvable(problem, seed)
+    if method == "flow-cycle" and isinstance(problem, list | tuple):
+        named(method).check_options(method, options)
+        return named(method).run(problem, seed, options)
+    problem = _checked(problem, seed, [method])
     if callable(method):
         return own_solution(problem, method, seed, options)
     name = DEFAULT_METHOD if method is None else method
-    chosen = _named(name)
+    chosen = named(name)
     if not chosen.applies_to(problem):
         raise ElspError(f"{name} is for {chosen.items} items, and the problem has {len(problem)}")
-    if unknown := set(options) - set(chosen.options):
-        takes = ", ".join(chosen.options) or "none"
-        raise ElspError(f"{name} has no option {min(unknown)!r}: it takes {takes}")
-    return chosen.function(problem, seed, **options)
+    chosen.check_options(name, options)
+    if "machines" not in chosen.options:
+        problem.require_capacity(1)
+    return chosen.run(problem, seed, options)
 
 
 def compare(
@@ -71,6 +81,7 @@ def compare(
     methods: Iterable[NameOrFunction] | Mapping[str, NameOrFunction] | None = None,
     *,
     seed: int = 0,
+    **options: Any,
 ) -> pd.DataFrame:
     """A row for each method, by default for all that apply. A mapping gives the rows its labels.
 
@@ -89,26 +100,58 @@ def compare(
     >>> compare(load("bomberger"), ["bomberger", busiest_twice])["formula_cost"].round(2).to_dict()
     {'bomberger': 36.59, 'busiest_twice': 35.79}
     """
-    _require_solvable(problem, seed)
+    _checked(problem, seed, [])
     labelled = _labelled(applicable_methods(problem) if methods is None else methods)
-    rows = [_row(problem, method, seed) for method in labelled.values()]
+    _checked(problem, seed, labelled.values())
+    option_defaults([each for each in labelled.values() if isinstance(each, str)], options)
+    rows = [_row(problem, method, seed, options) for method in labelled.values()]
     index = pd.Index(list(labelled), name="method")
     return pd.DataFrame(rows, index, list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _require_solvable(problem: Problem, seed: int) -> None:
+def variants() -> Mapping[str, Method]:
+    """The part of the catalogue that changes the model."""
+    # The variants are built on the methods, so they are imported only once one is asked for.
+    from elspkit.variants.catalogue import VARIANTS
+
+    return VARIANTS
+
+
+def named(name: Any) -> Method:
+    """The classical method or the variant of this name."""
+    if isinstance(name, str) and (name in METHODS or name in variants()):
+        return METHODS.get(name) or variants()[name]
+    raise ElspError(
+        f"there is no method {name!r}: choose from {', '.join(METHODS)}; or from the variants "
+        f"{', '.join(variants())}"
+    )
+
+
+def option_defaults(names: Iterable[str], given: Iterable[str]) -> dict[str, Any]:
+    """The options of all these methods, with their defaults. Each that is given must be one."""
+    defaults = {option: value for name in names for option, value in named(name).defaults.items()}
+    if unknown := set(given) - set(defaults):
+        takes = ", ".join(defaults) or "none"
+        raise ElspError(f"none of these methods has an option {min(unknown)!r}: they take {takes}")
+    return defaults
+
+
+def _checked(problem: Any, seed: int, methods: Iterable[Any]) -> Problem:
     if not isinstance(problem, Problem):
         raise ElspError(
             f"a method needs a Problem, not a {type(problem).__name__}: see elspkit.load"
         )
     whole_number("seed", seed, least=0)
-    require_finite_optimum(problem)
-
-
-def _named(name: Any) -> Method:
-    if not isinstance(name, str) or name not in METHODS:
-        raise ElspError(f"there is no method {name!r}: choose from {', '.join(METHODS)}")
-    return METHODS[name]
+    if problem.load.min() < _LEAST_LOAD:
+        raise ProblemError(
+            f"item {problem.items[problem.load.argmin()]!r} takes {problem.load.min():.3g} of the "
+            f"machine's time, and below {_LEAST_LOAD:g} a run is too short to be timed: check the "
+            "units of its demand_rate and production_rate"
+        )
+    # Other models have other optima, and each variant checks for its own.
+    if any(not isinstance(method, str) or method in METHODS for method in methods):
+        require_finite_optimum(problem)
+    return problem
 
 
 def _labelled(methods: Any) -> dict[str, NameOrFunction]:
@@ -122,16 +165,21 @@ def _labelled(methods: Any) -> dict[str, NameOrFunction]:
     labelled = {}
     for label, method in pairs:
         if not callable(method):
-            _named(method)
+            named(method)
         if label in labelled:
             raise ElspError(f"two methods are called {label!r}: give a mapping from labels to them")
         labelled[label] = method
     return labelled
 
 
-def _row(problem: Problem, method: NameOrFunction, seed: int) -> dict[str, Any]:
+def _row(
+    problem: Problem, method: NameOrFunction, seed: int, options: Mapping[str, Any]
+) -> dict[str, Any]:
+    takes = [] if callable(method) else named(method).options
     try:
-        solution = solve(problem, method, seed=seed)
+        solution = solve(
+            problem, method, seed=seed, **{k: options[k] for k in options if k in takes}
+        )
     except ElspError as error:
         answer = ANSWERS[False if isinstance(error, ScheduleError) else None]
         return {"runs_as_stated": answer, "notes": str(error)}
@@ -140,12 +188,14 @@ def _row(problem: Problem, method: NameOrFunction, seed: int) -> dict[str, Any]:
         "runs_as_stated": ANSWERS[solution.runs_as_stated],
         "notes": " ".join(solution.notes),
     }
-    if solution.schedule is None or solution.cost is None:
+    if solution.cost is None:
         return row
     return row | {
         "cost": solution.cost,
         "gap": solution.gap,
-        "performance_index": performance_index(problem, solution.cost),
-        "cycle_days": solution.schedule.cycle_days,
-        "runs": len(solution.schedule.runs),
+        "performance_index": performance_index(problem, solution.cost)
+        if solution.classical
+        else None,
+        "cycle_days": max(schedule.cycle_days for schedule in solution.schedules),
+        "runs": sum(len(schedule.runs) for schedule in solution.schedules),
     }

@@ -42,7 +42,8 @@ def own_solution(
             runs_as_stated=True,
         )
     if isinstance(answer, Solution):
-        stated = (answer.problem, (answer.schedule or answer).problem)
+        # A variant's machines may have problems of their own, such as a part of the items.
+        stated = [answer.problem, *(each.problem for each in answer.schedules if not answer.model)]
         if not all(other.to_frame().equals(problem.to_frame()) for other in stated):
             raise ElspError(f"{name} returned a schedule for another problem")
         return replace(answer, method=name)

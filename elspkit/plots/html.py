@@ -7,7 +7,7 @@ from html import escape
 
 from elspkit.plots.timeline import save_gantt
 from elspkit.schedule import Schedule
-from elspkit.solution import Solution, headline
+from elspkit.solution import Solution, headline, particulars
 
 _MOST_FAULTS = 8
 
@@ -15,9 +15,11 @@ _MOST_FAULTS = 8
 def solution_html(solution: Solution) -> str:
     """The headline figures, the notes and a Gantt chart."""
     parts = [_figures({"method": solution.method, **headline(solution)})]
+    if more := particulars(solution):
+        parts.append(_figures(more))
     parts += [f"<p>{escape(note)}</p>" for note in solution.notes]
-    if solution.schedule is not None:
-        parts.append(_chart(solution.schedule))
+    if solution.feasible:
+        parts.append(_chart(solution))
     return "".join(parts)
 
 
@@ -36,12 +38,12 @@ def schedule_html(schedule: Schedule) -> str:
 
 
 def _figures(figures: Mapping[str, str]) -> str:
-    labels = "".join(f"<th>{label}</th>" for label in figures)
+    labels = "".join(f"<th>{escape(label)}</th>" for label in figures)
     values = "".join(f"<td>{escape(value)}</td>" for value in figures.values())
     return f"<table><tr>{labels}</tr><tr>{values}</tr></table>"
 
 
-def _chart(schedule: Schedule) -> str:
-    save_gantt(schedule, image := io.BytesIO())
+def _chart(plan: Schedule | Solution) -> str:
+    save_gantt(plan, image := io.BytesIO())
     encoded = base64.b64encode(image.getvalue()).decode()
     return f'<img alt="Gantt chart" width="900" src="data:image/png;base64,{encoded}">'

@@ -13,9 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from elspkit._stock_path import within_cycle
 from elspkit.errors import ScheduleError
 from elspkit.plots.style import COLOURS, INK, MUTED, STYLE
-from elspkit.schedule import Schedule, within_cycle
+from elspkit.plots.variants import machines, machines_size
+from elspkit.rules import setups
+from elspkit.schedule import Schedule
 from elspkit.solution import Solution
 
 _MOST_LABELS = 50
@@ -36,19 +39,28 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
     and where an item is out of stock. An item that is made too little may last through this cycle:
     then its marks are those of the first later cycle in which it runs short.
     """
-    schedule = _schedule_of(plan)
-    items, cycle = schedule.problem.items, schedule.cycle_days
+    if isinstance(plan, Solution) and len(plan.schedules) > 1:
+        return machines(plan, ax=ax)
+    (schedule,) = _schedules_of(plan)
+    items, cycle, slowed = schedule.problem.items, schedule.cycle_days, schedule.rules.slowed
     colours = {"setup": COLOURS[3], "production": COLOURS[0]}
+    if slowed:
+        colours["slower rate"] = COLOURS[5]
     bars: dict[tuple[str, str], list[tuple[float, float]]] = {}
-    for item, setup_start, start, end in schedule.runs:
-        for kind, span in (("setup", (setup_start, start)), ("production", (start, end))):
+    for run in schedule.runs:
+        item, setup_start, start, end = run
+        stretches = {"setup": (setup_start, start), "production": (start, end)}
+        if run in slowed:
+            full_rate = start + slowed[run][0]
+            stretches |= {"slower rate": (start, full_rate), "production": (full_rate, end)}
+        for kind, span in stretches.items():
             parts = within_cycle(*span, cycle)
             bars.setdefault((item, kind), []).extend((left, right - left) for left, right in parts)
     with plt.rc_context(STYLE):
-        ax = _lanes(schedule, items, ax)
+        ax = _lanes(cycle, items, ax)
         for (item, kind), spans in bars.items():
             ax.broken_barh(spans, (items.index(item) - 0.35, 0.7), facecolors=colours[kind])
-        verdict = f"{schedule.cost:,.5g} a day" if schedule.feasible else "cannot be run"
+        verdict = f"{plan.cost:,.5g} a day" if schedule.feasible else "cannot be run"
         ax.set_title(f"Runs: {len(schedule.runs)} in {cycle:.4g} days, {verdict}")
         keys: list[Artist] = [Patch(color=colour, label=kind) for kind, colour in colours.items()]
         if not schedule.feasible:
@@ -65,10 +77,10 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
 
 def save_gantt(plan: Schedule | Solution, target: Path | BytesIO) -> None:
     """Draw straight to a file, with no window and no need for a display."""
-    schedule = _schedule_of(plan)
+    first, *others = _schedules_of(plan)
     with plt.rc_context(STYLE):
-        figure = Figure(figsize=_size(len(schedule.problem)))
-        gantt(schedule, ax=figure.subplots())
+        figure = Figure(machines_size(1 + len(others)) if others else _size(len(first.problem)))
+        gantt(plan, ax=figure.subplots())
         figure.savefig(target)
 
 
@@ -76,11 +88,18 @@ def stock(
     plan: Schedule | Solution, items: Sequence[str] | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each item's stock, scaled to its own peak. A shortage hangs below the lane's line."""
-    schedule = _schedule_of(plan)
-    names = schedule.problem.items if items is None else [str(item) for item in items]
-    paths = [schedule.stock(item) for item in names]
+    schedules = _schedules_of(plan)
+    made = dict.fromkeys(item for schedule in schedules for item in schedule.problem.items)
+    names, paths = [], []
+    for item in made if items is None else map(str, items):
+        if item not in made:
+            raise ScheduleError(f"item {item!r} is not in the problem")
+        for machine, schedule in enumerate(schedules, start=1):
+            if item in schedule.problem.items:
+                names.append(f"{item}, machine {machine}" if len(schedules) > 1 else item)
+                paths.append(schedule.stock(item))
     with plt.rc_context(STYLE):
-        ax = _lanes(schedule, names, ax)
+        ax = _lanes(max(schedule.cycle_days for schedule in schedules), names, ax)
         for lane, path in enumerate(paths):
             floor, height = lane + 0.4, 0.8 * path / (path.abs().max() or 1)
             for side, colour in ((height > 0, COLOURS[5]), (height < -1e-6, COLOURS[1])):
@@ -109,8 +128,9 @@ def _mark_machine_faults(schedule: Schedule, ax: Axes) -> Iterator[Artist]:
             ax.broken_barh([(first, last - first)], lane, label="collision", **_COLLISION)
     if collisions:
         yield Patch(label="collision", **_COLLISION)
-    needed = dict(zip(problem.items, problem.setup_time - schedule._tolerance * cycle, strict=True))
-    if hurried := [run for run in schedule.runs if run.start - run.setup_start < needed[run.item]]:
+    needed = setups(problem, schedule.rules, schedule._sequence)[0] - schedule._tolerance * cycle
+    runs = zip(schedule.runs, needed, strict=True)
+    if hurried := [run for run, days in runs if run.start - run.setup_start < days]:
         days = [run.start % cycle for run in hurried]
         lanes = [problem.items.index(run.item) for run in hurried]
         yield from ax.plot(days, lanes, "X", color=INK, mec="white", ms=9, label="setup too brief")
@@ -118,6 +138,8 @@ def _mark_machine_faults(schedule: Schedule, ax: Axes) -> Iterator[Artist]:
 
 def _mark_shortages(schedule: Schedule, ax: Axes) -> Iterator[Artist]:
     """Draw a thin bar along each stretch without stock, and yield the keys for the legend."""
+    if schedule.rules.allow_backlog:
+        return
     drawn = set()
     for lane, item in enumerate(schedule.problem.items):
         kind, spans = _shortages(schedule, item)
@@ -153,7 +175,8 @@ def _shortages(schedule: Schedule, item: str) -> tuple[str, list[Span]]:
     days, level = path.index.to_numpy(), path.to_numpy()
     slack = schedule._tolerance * problem.demand_rate[problem.items.index(item)] * days[-1]
     kind, loss = "short", level[0] - level[-1]
-    if level.min() >= -slack and loss > slack:
+    repeats = schedule.rules.closing_stock is None and schedule.rules.purchase_cost is None
+    if repeats and level.min() >= -slack and loss > slack:
         kind = "short in a later cycle"
         level = level - loss * ((level.min() + slack) // loss + 1)
     spans: list[Span] = []
@@ -168,12 +191,12 @@ def _shortages(schedule: Schedule, item: str) -> tuple[str, list[Span]]:
     return kind, spans
 
 
-def _schedule_of(plan: Schedule | Solution) -> Schedule:
+def _schedules_of(plan: Schedule | Solution) -> tuple[Schedule, ...]:
     if not isinstance(plan, Solution):
-        return plan
-    if plan.schedule is None:
+        return (plan,)
+    if not plan.schedules:
         raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
-    return plan.schedule
+    return plan.schedules
 
 
 def _quantity(units: float) -> str:
@@ -188,12 +211,12 @@ def _labelled_lanes(count: int) -> range:
     return range(0, count, math.ceil(count / _MOST_LABELS))
 
 
-def _lanes(schedule: Schedule, items: Sequence[str], ax: Axes | None) -> Axes:
+def _lanes(days: float, items: Sequence[str], ax: Axes | None) -> Axes:
     if ax is None:
         _, ax = plt.subplots(figsize=_size(len(items)))
     lanes = _labelled_lanes(len(items))
     ax.set_yticks(lanes, [items[lane] for lane in lanes], parse_math=False)
-    ax.set(xlim=(0, schedule.cycle_days), ylim=(len(items) - 0.4, -0.6))
+    ax.set(xlim=(0, days), ylim=(len(items) - 0.4, -0.6))
     ax.set(xlabel="time (working days)", ylabel="item")
     ax.tick_params(axis="y", length=0)
     return ax

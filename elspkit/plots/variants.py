@@ -1,12 +1,13 @@
-"""A variant's plan, with a lane for each machine."""
+"""A solution with a lane for each machine."""
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
+from elspkit.errors import ScheduleError
 from elspkit.plots.style import COLOURS, INK, MUTED, STYLE
 from elspkit.schedule import TOLERANCE, Schedule
-from elspkit.variants.plan import Plan
+from elspkit.solution import Solution
 
 __all__ = ["machines"]
 
@@ -16,8 +17,10 @@ _NARROWEST_LABEL = 0.014
 _PALETTE = [to_rgba(colour, tint) for tint in (0.6, 0.25) for colour in COLOURS]
 
 
-def machines(plan: Plan, *, ax: Axes | None = None) -> Axes:
+def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
     """A framed cycle for each machine or stage. Setups are grey, and an item keeps its colour."""
+    if not plan.schedules:
+        raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
     runs, lanes = plan.to_frame(), len(plan.schedules)
     names = dict.fromkeys(item for schedule in plan.schedules for item in schedule.problem.items)
     colours = {item: _PALETTE[place % len(_PALETTE)] for place, item in enumerate(names)}
@@ -25,7 +28,7 @@ def machines(plan: Plan, *, ax: Axes | None = None) -> Axes:
     last_day = max(first + days for first, days in cycles)
     with plt.rc_context(STYLE):
         if ax is None:
-            _, ax = plt.subplots(figsize=(9, 1.1 + 0.45 * lanes))
+            _, ax = plt.subplots(figsize=machines_size(lanes))
         for machine, cycle in enumerate(cycles, start=1):
             ax.broken_barh([cycle], (machine - 0.35, 0.7), facecolors="none", edgecolors=MUTED)
         for run in runs.itertuples():
@@ -43,6 +46,11 @@ def machines(plan: Plan, *, ax: Axes | None = None) -> Axes:
         ax.set_title(f"One cycle of each, with setups in grey: {plan.cost:,.5g} a day")
         ax.tick_params(axis="y", length=0)
     return ax
+
+
+def machines_size(lanes: int) -> tuple[float, float]:
+    """The width and the height of the chart, in inches."""
+    return 9, 1.1 + 0.45 * min(lanes, 30)
 
 
 def _first_day(schedule: Schedule) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from elspkit._checks import Floats, Integers
 from elspkit.problem import Problem
 from elspkit.scheduling.packing import search_gaps
+from elspkit.scheduling.searching import Order, cheaper, descend, moved
 from elspkit.scheduling.timing import Timing, zero_switch_timing
 
 _MOST_RUNS_REORDERED, _MOST_TRIALS = 64, 2_000
@@ -16,10 +17,16 @@ def good_sequence(problem: Problem, frequencies: Integers, lengths: Floats, seed
         zero_switch_timing(problem, _nearly_even(frequencies, lengths, widest_first))
         for widest_first in (True, False)
     ]
-    best = starts[1] if _cheaper(starts[1], starts[0]) else starts[0]
+    best = starts[1] if cheaper(starts[1].cost, starts[0].cost) else starts[0]
     if len(best.sequence) > _MOST_RUNS_REORDERED:
         return best
-    return _move_runs(problem, best, np.random.default_rng(seed))
+
+    def cost(order: Order, to_beat: float) -> float:
+        return zero_switch_timing(problem, np.array(order)).cost
+
+    start = tuple(best.sequence.tolist())
+    order = descend(start, cost, _MOST_TRIALS, _moves, seed=seed, finish_passes=True)
+    return zero_switch_timing(problem, np.array(order))
 
 
 def _nearly_even(frequencies: Integers, lengths: Floats, widest_first: bool) -> Integers:
@@ -37,27 +44,7 @@ def _nearly_even(frequencies: Integers, lengths: Floats, widest_first: bool) -> 
     return items[np.argsort(offsets[items] + turns, kind="stable")]
 
 
-def _move_runs(problem: Problem, best: Timing, random: np.random.Generator) -> Timing:
-    """Descend until no move of one run to another place helps, or the trials are used up."""
-    runs = len(best.sequence)
-    tried = {best.sequence.tobytes()}
-    while True:
-        before = best
-        for move in random.permutation(runs * (runs - 1)):
-            place, source = divmod(int(move), runs)
-            sequence = np.insert(np.delete(best.sequence, source), place, best.sequence[source])
-            if sequence.tobytes() in tried:
-                continue
-            tried.add(sequence.tobytes())
-            trial = zero_switch_timing(problem, sequence)
-            if _cheaper(trial, best):
-                best = trial
-            if len(tried) > _MOST_TRIALS:
-                return best
-        if best is before:
-            return best
-
-
-def _cheaper(trial: Timing, best: Timing) -> bool:
-    """Ties stay with the incumbent, so that rounding does not steer the search."""
-    return trial.cost < best.cost * (1 - 1e-9)
+def _moves(order: Order) -> list[Order]:
+    """`searching.moves`, listed by place. What a seed gives depends on this listing."""
+    runs = len(order)
+    return [moved(order, source, place) for place in range(runs - 1) for source in range(runs)]

@@ -1,7 +1,7 @@
 """Checks on the options that several variants take."""
 
 from elspkit._checks import Floats, PerItem, per_item
-from elspkit.errors import ProblemError
+from elspkit.errors import NoOptimumError, ProblemError
 from elspkit.problem import Problem
 
 
@@ -13,3 +13,12 @@ def by_item(problem: Problem, field: str, values: PerItem, *, zero_allowed: bool
 def require_two_items(problem: Problem, model: str) -> None:
     if len(problem) != 2:
         raise ProblemError(f"{model} is a model of two items, and the problem has {len(problem)}")
+
+
+def require_own_optima(problem: Problem) -> None:
+    """Raise if some item would have no best cycle on a machine of its own."""
+    free = (problem.holding_cost == 0) | (problem.setup_cost + problem.setup_time == 0)
+    if free.any():
+        raise NoOptimumError(
+            f"no finite optimum: item {problem.items[free.argmax()]!r} is free to set up or to hold"
+        )

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from elspkit._checks import Floats
-from elspkit.variants._search import Order, descend, members
+from elspkit.scheduling.searching import Order, cheaper, descend
+from elspkit.variants._subsets import members
 
 MOST_ITEMS_EXACT = 12
 _TRIALS = 20_000
@@ -16,17 +17,25 @@ _Label = tuple[float, float, Order]
 def best_tour(days: Floats, money: Floats, cost: Callable[[float, float], float]) -> Order:
     """The tour with least cost(its days, its money), where cost falls in neither argument.
 
-    It is exact up to `MOST_ITEMS_EXACT` items, and a local optimum beyond.
+    Among tours that tie in cost, it is the quickest. It is exact up to `MOST_ITEMS_EXACT` items,
+    and a local optimum beyond.
     """
 
     def price(tour: Order, to_beat: float = np.inf) -> float:
         legs = (tour[-1:] + tour[:-1], tour)
         return cost(float(days[legs].sum()), float(money[legs].sum()))
 
-    if len(days) <= MOST_ITEMS_EXACT:
-        return min(_undominated_tours(days.tolist(), money.tolist()), key=price)
-    starts = [_nearest_neighbour(matrix) for matrix in (days, money)]
-    return min((descend(start, price, _TRIALS) for start in starts), key=price)
+    def days_if_cheapest(tour: Order, to_beat: float = np.inf) -> float:
+        return np.inf if cheaper(least, price(tour)) else days[tour[-1:] + tour[:-1], tour].sum()
+
+    exact = len(days) <= MOST_ITEMS_EXACT
+    if exact:
+        tours = _undominated_tours(days.tolist(), money.tolist())
+    else:
+        tours = [descend(_nearest_neighbour(matrix), price, _TRIALS) for matrix in (days, money)]
+    least = min(map(price, tours))
+    quickest = min(sorted(tours, key=price), key=days_if_cheapest)
+    return quickest if exact else descend(quickest, days_if_cheapest, _TRIALS)
 
 
 def _undominated_tours(days: list[list[float]], money: list[list[float]]) -> list[Order]:

@@ -23,11 +23,11 @@ from elspkit.bounds import capacity_bound
 from elspkit.costs import require_finite_optimum, shortest_cycle
 from elspkit.errors import NoOptimumError
 from elspkit.problem import Problem
-from elspkit.schedule import Run
+from elspkit.rules import Rules
+from elspkit.scheduling.timing import Timing, TimingModel
 from elspkit.variants._inputs import by_item
-from elspkit.variants._timing import Cycle, rotation, sequences_to_try
+from elspkit.variants._sequences import sequences_to_try
 from elspkit.variants.plan import Plan
-from elspkit.variants.timeline import Rules, Timeline
 
 __all__ = ["backorder_bound", "backorder_cycle", "backorder_lots"]
 
@@ -53,22 +53,24 @@ def backorder_cycle(
     waiting, once = _prices(problem, backorder_cost, shortage_cost)
     require_finite_optimum(problem)
     everything = list(range(len(problem)))
-    cost, cycle = _least_cost(problem, everything, waiting, once, shortest_cycle(problem))
+    shortest = shortest_cycle(problem)
+    cost, cycle = _least_cost(problem, everything, waiting, once, shortest)
     if np.isinf(cycle):
         raise NoOptimumError(
             "no finite optimum: with a backorder_cost of zero, a longer cycle always costs less"
         )
     excess = np.maximum(problem.holding_cost * cycle - once, 0)
-    backlog = problem.demand_rate * (1 - problem.load) * excess
-    backlog /= np.where(excess > 0, problem.holding_cost + waiting, 1)
-    rules = Rules(backorder_cost=waiting, shortage_cost=once)
+    days_owed = (1 - problem.load) * excess
+    days_owed /= np.where(excess > 0, problem.holding_cost + waiting, 1)
+    idle = np.append(np.zeros(len(problem) - 1), (cycle - shortest) * problem.spare_time)
+    timing = Timing(np.array(everything), np.full(len(problem), cycle), idle, cost, None, days_owed)
     return Plan(
         model="backorder_cycle",
-        schedules=(_timeline(problem, rotation(problem, cycle), cycle, backlog, rules),),
+        schedules=(timing.schedule(problem, Rules(backorder_cost=waiting, shortage_cost=once)),),
         formula_cost=cost,
         optimal=True,
         lower_bound=backorder_bound(problem, backorder_cost=waiting, shortage_cost=once),
-        details={"peak_backlog": dict(zip(problem.items, backlog.tolist(), strict=True))},
+        details={"peak_backlog": _peak_backlog(problem, timing)},
     )
 
 
@@ -85,21 +87,17 @@ def backorder_lots(
     require_finite_optimum(problem)
     holding = problem.holding_cost
     equivalent = problem.replace(holding_cost=holding * waiting / (holding + waiting))
-    timed = [
-        (Cycle(problem, order, backorder_cost=waiting).best(), order)
-        for order in sequences_to_try(equivalent, sequence)
-    ]
-    lots, order = min(timed, key=lambda pair: pair[0].cost)
-    backlog = lots.backlog * problem.demand_rate[order]
-    peaks = {item: float(backlog[order == i].max()) for i, item in enumerate(problem.items)}
     rules = Rules(backorder_cost=waiting)
+    orders = sequences_to_try(equivalent, sequence)
+    timings = [TimingModel(problem, order, rules).best() for order in orders]
+    best = min(timings, key=lambda timing: timing.cost)
     return Plan(
         model="backorder_lots",
-        schedules=(_timeline(problem, lots.runs, lots.cycle, backlog, rules),),
-        formula_cost=lots.cost,
+        schedules=(best.schedule(problem, rules),),
+        formula_cost=best.cost,
         optimal=sequence is not None,
         lower_bound=capacity_bound(equivalent),
-        details={"peak_backlog": peaks},
+        details={"peak_backlog": _peak_backlog(problem, best)},
         notes=("The sequence comes from a heuristic.",) if sequence is None else (),
     )
 
@@ -131,12 +129,6 @@ def _least_cost(
     return min(candidates)
 
 
-def _timeline(
-    problem: Problem, runs: list[Run], cycle: float, backlog: Floats, rules: Rules
-) -> Timeline:
-    """Each item opens with what leaves it the given backlog at its first run."""
-    demand = dict(zip(problem.items, problem.demand_rate, strict=True))
-    opening: dict[str, float] = {}
-    for run, owed in zip(runs, backlog, strict=True):
-        opening.setdefault(run.item, demand[run.item] * run.start - owed)
-    return Timeline(problem, runs, cycle, opening, rules=rules)
+def _peak_backlog(problem: Problem, timing: Timing) -> dict[str, float]:
+    units = problem.demand_rate[timing.sequence] * np.asarray(timing.backlog)
+    return {item: float(units[timing.sequence == i].max()) for i, item in enumerate(problem.items)}

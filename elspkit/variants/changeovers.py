@@ -13,7 +13,7 @@ A schedule that must repeat after a horizon has T = horizon / k, for a whole num
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -26,8 +26,8 @@ from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem
 from elspkit.scheduling import build_schedule
 from elspkit.scheduling.building import sequence_positions
+from elspkit.scheduling.searching import Order, descend, moves
 from elspkit.variants._changeover_plant import Plant
-from elspkit.variants._search import Order, descend, moves
 from elspkit.variants.plan import Plan
 
 __all__ = ["changeover_cycle", "horizon_cycle"]
@@ -56,7 +56,7 @@ def changeover_cycle(
         if order != _without_repeats(order):
             raise ProblemError("sequence has an item that follows itself, with no changeover")
     require_finite_optimum(plant.averaged(order))
-    return plant.plan("changeover_cycle", plant.cycle(order).best(), notes)
+    return plant.plan("changeover_cycle", plant.model(order).best(), notes)
 
 
 def horizon_cycle(
@@ -84,19 +84,21 @@ def horizon_cycle(
     def price(order: Order, to_beat: float = math.inf) -> float:
         return plant.within(horizon, order, to_beat)[0]
 
-    def neighbours(order: Order) -> Iterator[Order]:
-        yield from map(_without_repeats, moves(order))
+    def neighbours(order: Order) -> list[Order]:
+        """One run moved, left out or added."""
+        found = moves(order)
         for place, item in enumerate(order):
             if order.count(item) > 1:
-                yield _without_repeats(order[:place] + order[place + 1 :])
+                found.append(order[:place] + order[place + 1 :])
             for extra in tour if len(order) < _MOST_RUNS else ():
                 if order.count(extra) < most:
-                    yield _without_repeats((*order[:place], extra, *order[place:]))
+                    found.append((*order[:place], extra, *order[place:]))
+        return list(map(_without_repeats, found))
 
     if math.isinf(price(tour)):
         raise ProblemError(
             f"horizon_days is {horizon:g}, and the quickest cycle found that makes every item once "
-            f"takes {plant.cycle(tour).shortest:.6g} days"
+            f"takes {plant.model(tour).shortest:.6g} days"
         )
     if most > 1 and len(problem) > 2:
         # The tour twice over lets the search thin out an item, which one tour cannot.
@@ -106,8 +108,8 @@ def horizon_cycle(
         order = min(ends, key=lambda end: (round(math.log(price(end)), 9), len(end)))
         notes = ("The frequencies and the order come from a heuristic.",)
     repeats = plant.within(horizon, order)[1]
-    lots = plant.cycle(order).lots(horizon / repeats)
-    return plant.plan("horizon_cycle", lots, notes, repeats=repeats)
+    timing = plant.model(order).in_cycle(horizon / repeats)
+    return plant.plan("horizon_cycle", timing, notes, repeats=repeats)
 
 
 def _without_repeats(order: Order) -> Order:

@@ -21,6 +21,7 @@ from elspkit.errors import ProblemError
 from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem, checked_hours
 from elspkit.scheduling import build_schedule
+from elspkit.variants.plan import Plan
 
 __all__ = ["choose_hours", "compare_hours", "daily_facility_cost"]
 
@@ -71,7 +72,7 @@ def compare_hours(
     """
     needed = problem.utilisation * problem.hours_per_day
     rows: dict[float, dict[str, object]] = {}
-    for open_hours in hours:
+    for open_hours in hours if isinstance(hours, Iterable) else [hours]:
         facility = daily_facility_cost(open_hours, hourly_cost)
         rows[open_hours] = {"utilisation": needed / open_hours}
         if needed >= open_hours * (1 - 1e-12):
@@ -111,3 +112,20 @@ def choose_hours(
     """
     table = compare_hours(problem, hours, hourly_cost, seed=seed).reset_index()
     return table.loc[table["runnable_total"].idxmin()].rename(None)
+
+
+def hours_plan(
+    problem: Problem, hours: Iterable[float], hourly_cost: HourlyCost, *, seed: int = 0
+) -> Plan:
+    """`choose_hours` as a solution, which is what `solve` returns for "choose-hours"."""
+    row = choose_hours(problem, hours, hourly_cost, seed=seed)
+    return Plan(
+        model="choose_hours",
+        problem=problem,
+        schedules=(row["schedule"],),
+        formula_cost=float(row["runnable_total"]),
+        optimal=False,
+        details={"hours": float(row["hours"])},
+        charges={"facility": row["facility"]},
+        notes=("The frequencies come from a heuristic.",),
+    )

@@ -19,11 +19,11 @@ from scipy.sparse import coo_array
 from elspkit._checks import Floats, PerItem, number, whole_number
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
-from elspkit.schedule import Run
+from elspkit.rules import Rules
+from elspkit.schedule import Run, Schedule
 from elspkit.variants._inputs import by_item
-from elspkit.variants._search import members, subset_sums
+from elspkit.variants._subsets import members, subset_sums
 from elspkit.variants.plan import Plan
-from elspkit.variants.timeline import Rules, Timeline
 
 __all__ = ["dynamic_program", "integer_program"]
 
@@ -226,7 +226,7 @@ class _Horizon:
         rules = Rules(backorder_cost=self.backorder_cost, closing_stock=self.closing)
         return Plan(
             model=model,
-            schedules=(Timeline(problem, runs, self.days, opening, rules=rules),),
+            schedules=(Schedule(problem, runs, self.days, opening, rules=rules),),
             formula_cost=float(cost / self.days),
             optimal=not notes,
             details={"total_cost": float(cost)},

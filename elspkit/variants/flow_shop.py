@@ -24,25 +24,30 @@ from elspkit._checks import Floats
 from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
 from elspkit.errors import ProblemError, ScheduleError
 from elspkit.problem import Problem
+from elspkit.rules import Rules
 from elspkit.schedule import Run, Schedule
 from elspkit.scheduling.building import sequence_positions
-from elspkit.variants._search import Order, descend
+from elspkit.scheduling.searching import Order, descend
 from elspkit.variants.plan import Plan
-from elspkit.variants.timeline import Rules, Timeline
 
 __all__ = ["flow_cycle"]
 
 _MOST_ITEMS_EXACT, _TRIALS, _MOST_TANGENTS = 6, 300, 60
 
 
-def flow_cycle(stages: Sequence[Problem], *, sequence: Iterable[Any] | None = None) -> Plan:
+def flow_cycle(
+    stages: Sequence[Problem] | Problem,
+    *,
+    earlier_stages: Sequence[Problem] | None = None,
+    sequence: Iterable[Any] | None = None,
+) -> Plan:
     """The best cycle and start times. The plan has a schedule for each stage.
 
     A stage is a `Problem` with the same items and demands as the others. Its holding cost is that
     of its own output. Without a `sequence` the order is chosen too: exactly up to 6 items, and by
     local search beyond. Days count from the first setup, so later stages may pass the cycle's end.
     """
-    shop = _Shop(stages)
+    shop = _Shop(_checked(stages, earlier_stages))
     first, notes = shop.stages[0], list[str]()
     if sequence is not None:
         order = tuple(sequence_positions(first, sequence).tolist())
@@ -70,8 +75,8 @@ def flow_cycle(stages: Sequence[Problem], *, sequence: Iterable[Any] | None = No
 class _Shop:
     """The stages' data, as arrays by stage and item."""
 
-    def __init__(self, stages: Sequence[Problem]) -> None:
-        self.stages = _checked(stages)
+    def __init__(self, stages: list[Problem]) -> None:
+        self.stages = stages
         last = self.stages[-1]
         self.load = np.array([stage.load for stage in self.stages])
         self.setup_time = np.array([stage.setup_time for stage in self.stages])
@@ -140,17 +145,20 @@ class _Shop:
         later: list[Schedule] = []
         for j, stage in reversed(list(enumerate(self.stages))):
             runs = [Run(stage.items[i], setups[j, i], starts[j, i], ends[j, i]) for i in order]
-            if later:
-                later.insert(0, Timeline(stage, runs, cycle, rules=Rules(drawn_by=later[0])))
-            else:
-                later.append(Schedule(stage, runs, cycle))
+            rules = Rules(drawn_by=later[0] if later else None)
+            later.insert(0, Schedule(stage, runs, cycle, rules=rules))
         return tuple(later)
 
 
-def _checked(stages: Sequence[Problem]) -> list[Problem]:
+def _checked(stages: Any, earlier: Any) -> list[Problem]:
+    if earlier is not None:
+        stages = [*earlier, stages] if isinstance(earlier, Iterable) else [earlier, stages]
     listed = list(stages) if isinstance(stages, Iterable) else []
     if not listed or not all(isinstance(stage, Problem) for stage in listed):
-        raise ProblemError("stages must be a list with a Problem for each stage")
+        raise ProblemError(
+            "a flow shop needs a Problem for each stage: give a list of them all, or the last one "
+            "with the option earlier_stages"
+        )
     for place, stage in enumerate(listed, start=1):
         if stage.items != listed[0].items:
             raise ProblemError(f"stage {place} does not list the same items as stage 1")

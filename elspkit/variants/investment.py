@@ -26,10 +26,9 @@ from elspkit._checks import Floats, PerItem, number
 from elspkit.costs import best_cycle, holding_slopes, shortest_cycle
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.scheduling.searching import cheapest_cycle
 from elspkit.variants._inputs import by_item
-from elspkit.variants._search import cheapest_cycle
-from elspkit.variants._timing import rotation
+from elspkit.variants._sequences import rotation
 from elspkit.variants.plan import Plan
 
 __all__ = ["invest"]
@@ -58,7 +57,7 @@ def invest(
     rework = by_item(problem, "rework_cost", rework_cost)
     wage = math.inf if overtime_cost is None else number("overtime_cost", overtime_cost)
     defect_slopes = rework * drift * problem.demand_rate**2 / 2
-    spare, slope = 1 - problem.utilisation, holding_slopes(problem).sum()
+    spare, slope = problem.spare_time, holding_slopes(problem).sum()
 
     def decide(cycle: float) -> tuple[Floats, Floats, float]:
         """The two shares, and the days of overtime in a cycle."""
@@ -94,7 +93,7 @@ def invest(
     work = problem.setup_time * setup_share
     on_the_clock = work * (1 - overtime / work.sum()) if overtime else work
     improved = problem.replace(setup_cost=problem.setup_cost * setup_share, setup_time=on_the_clock)
-    schedule = Schedule(improved, rotation(improved, cycle), cycle)
+    schedule = rotation(improved, cycle)
     runs = schedule.to_frame()
     lots, late_work = (
         runs["lot_size"].to_numpy(),
@@ -108,6 +107,7 @@ def invest(
         )
     return Plan(
         model="invest",
+        problem=problem,
         schedules=(schedule,),
         formula_cost=cost(cycle),
         optimal=True,

@@ -17,14 +17,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from elspkit._checks import Floats, Integers, item_names, whole_number
+from elspkit._checks import Floats, Integers, whole_number
 from elspkit.bounds import independent_bound
-from elspkit.costs import best_cycle, holding_slopes, require_finite_optimum
-from elspkit.errors import NoOptimumError, ProblemError
+from elspkit.costs import best_cycle, holding_slopes
+from elspkit.errors import ProblemError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-from elspkit.variants._search import best_partition, members, subset_sums
-from elspkit.variants._timing import rotation
+from elspkit.variants._inputs import require_own_optima
+from elspkit.variants._sequences import rotation
+from elspkit.variants._subsets import best_partition, members, subset_sums
 from elspkit.variants.plan import Plan
 
 __all__ = ["allocate"]
@@ -44,21 +45,16 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
     >>> allocate(load("bomberger"), machines=2)
     <Plan by allocate: 34.372 a day, 10 runs, optimal>
     """
-    singles = _single_items(problem)
-    count = min(whole_number("machines", machines), len(singles))
+    problem = _plant(problem, whole_number("machines", machines))
+    count = min(machines, len(problem))
     # A row an item: setup cost, holding slope, setup time and load. Each adds up over a group.
-    data = np.array(
-        [[one.setup_cost, holding_slopes(one), one.setup_time, one.load] for one in singles]
-    )[..., 0]
-    if data[:, 3].sum() >= count * _FULL:
-        raise ProblemError(
-            f"the machines are overloaded: production alone needs {data[:, 3].sum():.3g} of "
-            f"them, and there {'is' if count == 1 else 'are'} {count}"
-        )
+    data = np.column_stack(
+        [problem.setup_cost, holding_slopes(problem), problem.setup_time, problem.load]
+    )
     if count > 1:
-        _require_own_optima(singles)
+        require_own_optima(problem)
     notes: tuple[str, ...] = ()
-    if alternate or len(singles) > _MOST_ITEMS_EXACT:
+    if alternate or len(problem) > _MOST_ITEMS_EXACT:
         homes = _alternate(data, count)
         groups = [np.flatnonzero(homes == m).tolist() for m in dict.fromkeys(homes.tolist())]
         notes = (
@@ -70,40 +66,28 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
         if subsets is None:
             raise _no_split("there is", count)
         groups = [members(subset) for subset in subsets]
-    schedules = tuple(_common_cycle([singles[i] for i in group]) for group in groups)
+    schedules = tuple(_common_cycle(problem, group) for group in groups)
     home = {i: machine for machine, group in enumerate(groups, start=1) for i in group}
     return Plan(
         model="allocate",
+        problem=problem,
         schedules=schedules,
         formula_cost=float(sum(_price(data[group].sum(axis=0))[0] for group in groups)),
         optimal=not notes,
-        lower_bound=sum(map(independent_bound, singles)),
-        details={"machine": {one.items[0]: home[i] for i, one in enumerate(singles)}},
+        lower_bound=independent_bound(problem),
+        details={"machine": {item: home[i] for i, item in enumerate(problem.items)}},
         notes=notes,
     )
 
 
-def _single_items(problem: Problem | pd.DataFrame) -> list[Problem]:
-    hours = problem.hours_per_day if isinstance(problem, Problem) else 8
-    frame = problem.to_frame() if isinstance(problem, Problem) else problem
-    if not isinstance(frame, pd.DataFrame):
+def _plant(items: Problem | pd.DataFrame, machines: int) -> Problem:
+    if isinstance(items, Problem):
+        return items.replace(machines=machines)
+    if not isinstance(items, pd.DataFrame):
         raise ProblemError(
-            f"the items must be a Problem or a DataFrame, not {type(frame).__name__}"
+            f"the items must be a Problem or a DataFrame, not {type(items).__name__}"
         )
-    if "item" not in frame:
-        unnamed = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
-        frame = frame.assign(item=frame.index + 1 if unnamed else frame.index)
-    rows = range(len(item_names(frame["item"])))
-    return [Problem.from_frame(frame.iloc[[row]], hours_per_day=hours) for row in rows]
-
-
-def _require_own_optima(singles: list[Problem]) -> None:
-    for one in singles:
-        if not (one.holding_cost[0] and one.setup_cost[0] + one.setup_time[0]):
-            raise NoOptimumError(
-                f"item {one.items[0]!r} has no best cycle on a machine of its own: it needs a "
-                "holding cost, and a setup cost or time"
-            )
+    return Problem.from_frame(items, machines=machines)
 
 
 def _no_split(finding: str, count: int) -> ProblemError:
@@ -122,12 +106,9 @@ def _price(sums: Floats) -> tuple[Any, Any]:
         return np.where(empty, 0, np.where(fits, money / cycle + slope * cycle, np.inf)), cycle
 
 
-def _common_cycle(singles: list[Problem]) -> Schedule:
-    frame = pd.concat([one.to_frame() for one in singles])
-    problem = Problem.from_frame(frame, hours_per_day=singles[0].hours_per_day)
-    require_finite_optimum(problem)
-    cycle = float(best_cycle(problem))
-    return Schedule(problem, rotation(problem, cycle), cycle)
+def _common_cycle(plant: Problem, group: list[int]) -> Schedule:
+    problem = plant.select(plant.items[i] for i in group)
+    return rotation(problem, float(best_cycle(problem)))
 
 
 def _alternate(data: Floats, count: int) -> Integers:

@@ -1,71 +1,75 @@
-"""What the variants return."""
+"""The `Solution` that a variant returns."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pandas as pd
-
-from elspkit.errors import ElspError, ScheduleError
+from elspkit.errors import ScheduleError
+from elspkit.problem import Problem
 from elspkit.schedule import Schedule
+from elspkit.solution import Solution
 
 __all__ = ["Plan"]
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
-    """A variant's answer, with a schedule for each machine. Costs are money a day.
+class Plan(Solution):
+    """A `Solution` of a variant, which is refused unless its timeline costs what the model claims.
 
-    On the way in, every schedule is verified, and `cost` is integrated from the timelines and
-    compared with the model's own `formula_cost`. `optimal` says that nothing of the model's form
-    is better, and `lower_bound` holds for every form. `details` has the model's other decisions.
-    `charges` are costs that arise off the machines, such as raw material.
+    Parameters
+    ----------
+    model : str
+        The variant's function. With hyphens, it is also the `method`.
+    schedules : iterable of Schedule
+        One for each machine or stage.
+    formula_cost : float
+        What the model claims, in money a day. The true cost must be within 0.001% of it.
+    optimal : bool
+        Whether no schedule of the model's form is better.
+    lower_bound : float, optional
+        Money a day that no schedule of the variant can go below, whatever its form.
+    details, charges, notes : optional
+        As in `Solution`.
+    problem : Problem, optional
+        What was solved; by default, the problem of the last schedule.
+    **fields
+        Other parameters of `Solution`.
     """
 
-    model: str
-    schedules: tuple[Schedule, ...]
-    formula_cost: float
-    optimal: bool
-    lower_bound: float | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
-    charges: Mapping[str, float] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not math.isclose(self.cost, self.formula_cost, rel_tol=1e-5, abs_tol=1e-12):
+    def __init__(
+        self,
+        *,
+        model: str,
+        schedules: Iterable[Schedule],
+        formula_cost: float,
+        optimal: bool,
+        lower_bound: float | None = None,
+        details: Mapping[str, Any] | None = None,
+        charges: Mapping[str, float] | None = None,
+        notes: Iterable[str] = (),
+        problem: Problem | None = None,
+        **fields: Any,
+    ) -> None:
+        schedules = tuple(schedules)
+        fields.setdefault("method", model.replace("_", "-"))
+        fields.setdefault("runs_as_stated", True)
+        if lower_bound is not None:
+            fields["stated_bound"] = lower_bound
+        super().__init__(
+            problem=problem or schedules[-1].problem,
+            model=model,
+            schedules=schedules,
+            formula_cost=formula_cost,
+            optimal=optimal,
+            details=details,
+            charges=charges,
+            notes=notes,
+            **fields,
+        )
+        if not math.isclose(self.cost or 0, formula_cost, rel_tol=1e-5, abs_tol=1e-12):
             raise ScheduleError(
-                f"the timeline costs {self.cost:.8g} a day, and the {self.model} model "
-                f"claims {self.formula_cost:.8g}"
+                f"the timeline costs {self.cost:.8g} a day, and the {model} model "
+                f"claims {formula_cost:.8g}"
             )
-
-    @property
-    def schedule(self) -> Schedule:
-        """The schedule, where there is one machine."""
-        if len(self.schedules) > 1:
-            raise ElspError(f"the plan has {len(self.schedules)} machines: use its schedules")
-        return self.schedules[0]
-
-    @cached_property
-    def cost(self) -> float:
-        """The true cost a day."""
-        return float(self.costs().sum())
-
-    @property
-    def gap(self) -> float | None:
-        """cost / lower_bound - 1, or None without a bound above zero."""
-        return max(self.cost / self.lower_bound - 1, 0.0) if self.lower_bound else None
-
-    def costs(self) -> pd.Series:
-        """The cost a day by kind: `setup`, `holding`, and whatever the model adds."""
-        on_machines = pd.concat([schedule.item_costs() for schedule in self.schedules]).sum()
-        return pd.Series({**on_machines, **self.charges}, name="cost").rename_axis("kind")
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row a run, with its machine counted from 1."""
-        frames = {n: schedule.to_frame() for n, schedule in enumerate(self.schedules, start=1)}
-        return pd.concat(frames, names=["machine"]).reset_index(0).reset_index(drop=True)
 
     def __repr__(self) -> str:
         runs = sum(len(schedule.runs) for schedule in self.schedules)

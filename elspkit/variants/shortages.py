@@ -20,6 +20,7 @@ item sets, and so may a single item whose long setup sets the cycle.
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,10 +29,13 @@ from scipy.optimize import brentq, minimize_scalar
 
 from elspkit._checks import Floats, PerItem, number
 from elspkit.costs import holding_slopes
-from elspkit.errors import ElspError, NoOptimumError, ScheduleError
+from elspkit.errors import ElspError, ScheduleError
 from elspkit.problem import Problem
-from elspkit.schedule import Run
-from elspkit.variants._inputs import by_item
+from elspkit.rules import Rules
+from elspkit.schedule import Run, Schedule
+from elspkit.scheduling.timing import lay_out
+from elspkit.variants._inputs import by_item, require_own_optima
+from elspkit.variants.plan import Plan
 
 __all__ = ["ShortagePlan", "best_plan", "make_or_buy", "plan_for", "stationary_lots"]
 
@@ -39,30 +43,59 @@ MOST_ITEMS = 10
 Flags = NDArray[np.bool_]
 
 
-@dataclass(frozen=True, eq=False)
-class ShortagePlan:
-    """Each item's `shares` of demand made, once in `cycle_days`. Build one with `plan_for`."""
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class ShortagePlan(Plan):
+    """A `Solution` in which each item is made at most once a cycle, and the rest is bought in.
 
-    problem: Problem
+    Build one of your own with `plan_for`, which checks the values. Its `details` have `shares`: by
+    item, the share of demand that is made. Its `costs` count what is bought as `purchase`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items.
+    shortage_cost : ndarray
+        What a bought unit costs more than a made one, in money a unit.
+    shares : ndarray
+        The share of each item's demand that is made, from 0 to 1.
+    cycle_days : float
+        The length of the cycle, in working days.
+    **fields
+        Other parameters of `Plan`.
+    """
+
     shortage_cost: Floats
     shares: Floats
     cycle_days: float
 
-    @property
-    def cost(self) -> float:
-        """Setup, holding and shortage cost a day."""
-        return _cost(self.problem, self.shortage_cost, self.shares, self.cycle_days)
+    def __init__(
+        self,
+        problem: Problem,
+        shortage_cost: Floats,
+        shares: Floats,
+        cycle_days: float,
+        **fields: Any,
+    ) -> None:
+        vars(self).update(shortage_cost=shortage_cost, shares=shares, cycle_days=cycle_days)
+        made = np.flatnonzero(shares)
+        making = (problem.load * shares * cycle_days)[made]
+        runs = lay_out(problem, made, problem.setup_time[made], making)
+        if runs and runs[-1].end > cycle_days * (1 + 1e-9):
+            raise ScheduleError(
+                f"the runs take {runs[-1].end:.6g} days of a cycle of {cycle_days:.6g}"
+            )
+        fields = {"model": "plan_for", "optimal": False, **fields}
+        fields["schedules"] = [
+            Schedule(problem, runs, cycle_days, rules=Rules(purchase_cost=shortage_cost))
+        ]
+        fields["formula_cost"] = _cost(problem, shortage_cost, shares, cycle_days)
+        fields["details"] = {"shares": dict(zip(problem.items, map(float, shares), strict=True))}
+        super().__init__(**fields)
 
     @property
     def runs(self) -> tuple[Run, ...]:
         """The runs of one cycle, back to back from day 0."""
-        problem, runs, day = self.problem, [], 0.0
-        for i in np.flatnonzero(self.shares):
-            start = day + float(problem.setup_time[i])
-            end = start + float(problem.load[i] * self.shares[i] * self.cycle_days)
-            runs.append(Run(problem.items[i], day, start, end))
-            day = end
-        return tuple(runs)
+        return self.schedules[0].runs
 
     def stock(self, item: str) -> pd.Series:
         """The item's stock by day, at the corners of its path, for one cycle from its run."""
@@ -93,10 +126,7 @@ def plan_for(
     if made.max() > 1:
         raise ElspError(f"item {problem.items[made.argmax()]!r}: share is above 1")
     cycle = number("cycle_days", cycle_days)
-    plan = ShortagePlan(problem, by_item(problem, "shortage_cost", shortage_cost), made, cycle)
-    if plan.runs and plan.runs[-1].end > cycle * (1 + 1e-9):
-        raise ScheduleError(f"the runs take {plan.runs[-1].end:.6g} days of a cycle of {cycle:.6g}")
-    return plan
+    return ShortagePlan(problem, by_item(problem, "shortage_cost", shortage_cost), made, cycle)
 
 
 def best_plan(
@@ -118,14 +148,15 @@ def best_plan(
     prices = by_item(problem, "shortage_cost", shortage_cost)
     if len(problem) > MOST_ITEMS:
         raise ElspError(f"there are {len(problem)} items, and the exact search takes {MOST_ITEMS}")
-    _require_own_optima(problem)
-    plans = [
+    require_own_optima(problem)
+    choices = [
         _best_for(problem, prices, np.array(made), partial, short_during_setup)
         for made in product([False, True], repeat=len(problem))
     ]
-    # At a break-even price every share costs the same. Buying then wins, and not rounding.
-    least = min(plan.cost for plan in plans)
-    return next(plan for plan in plans if plan.cost <= least * (1 + 1e-12))
+    costs = np.array([_cost(problem, prices, *choice) for choice in choices])
+    # At a break-even price every share costs the same. Ties go to the first choice, which buys.
+    best = choices[int(np.argmax(costs <= costs.min() * (1 + 1e-12)))]
+    return ShortagePlan(problem, prices, *best, model="best_plan", optimal=True)
 
 
 def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
@@ -135,9 +166,10 @@ def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
     no partial shares, because the test ignores what sharing a cycle costs.
     """
     prices = by_item(problem, "shortage_cost", shortage_cost)
-    _require_own_optima(problem)
+    require_own_optima(problem)
     alone = 2 * np.sqrt(problem.setup_cost * holding_slopes(problem))
-    return _best_for(problem, prices, alone < prices * problem.demand_rate, False, False)
+    choice = _best_for(problem, prices, alone < prices * problem.demand_rate, False, False)
+    return ShortagePlan(problem, prices, *choice, model="make_or_buy")
 
 
 def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
@@ -146,7 +178,7 @@ def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
     The review's argument rests on these roots of its first-order conditions. They are never a
     plan: the shortage time is -lot_size / d_i, which leaves a cycle of no length.
     """
-    _require_own_optima(problem)
+    require_own_optima(problem)
     demand, slopes = problem.demand_rate, holding_slopes(problem)
     # The days of demand that a lot would cover if the item ran short in every cycle.
     covers = by_item(problem, "shortage_cost", shortage_cost) * demand / (2 * slopes)
@@ -156,14 +188,6 @@ def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(problem.items, name="item"))
 
 
-def _require_own_optima(problem: Problem) -> None:
-    free = (problem.holding_cost == 0) | (problem.setup_cost + problem.setup_time == 0)
-    if free.any():
-        raise NoOptimumError(
-            f"no finite optimum: item {problem.items[free.argmax()]!r} is free to set up or to hold"
-        )
-
-
 def _cost(problem: Problem, prices: Floats, shares: Floats, cycle: float) -> float:
     making = problem.setup_cost @ (shares > 0) / cycle + holding_slopes(problem) @ shares**2 * cycle
     return float(making + prices * problem.demand_rate @ (1 - shares))
@@ -171,10 +195,10 @@ def _cost(problem: Problem, prices: Floats, shares: Floats, cycle: float) -> flo
 
 def _best_for(
     problem: Problem, prices: Floats, made: Flags, partial: bool, short_during_setup: bool
-) -> ShortagePlan:
-    """The best cycle and shares if just these items are set up."""
+) -> tuple[Floats, float]:
+    """The best shares and cycle if just these items are set up."""
     if not made.any():
-        return ShortagePlan(problem, prices, np.zeros(len(problem)), 1.0)
+        return np.zeros(len(problem)), 1.0
     slopes, savings, loads = holding_slopes(problem), prices * problem.demand_rate, problem.load
     setup_days = float(problem.setup_time @ made)
     lost_days = problem.setup_time * short_during_setup
@@ -220,4 +244,4 @@ def _best_for(
         )
         if found.fun < cost_at(cycle) * (1 - 1e-12):
             cycle *= np.exp(found.x)
-    return ShortagePlan(problem, prices, shares_at(cycle), float(cycle))
+    return shares_at(cycle), float(cycle)

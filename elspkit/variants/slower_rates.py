@@ -20,15 +20,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import LinearConstraint, brentq, minimize
+from scipy.optimize import LinearConstraint, minimize
 
 from elspkit._checks import Floats, Integers
+from elspkit.bounds import priced_bound, setup_time_price
 from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
 from elspkit.errors import NoOptimumError
 from elspkit.problem import Problem
-from elspkit.variants._timing import Cycle, lay_out, sequences_to_try
+from elspkit.rules import Rules
+from elspkit.schedule import Schedule
+from elspkit.scheduling.timing import TimingModel, lay_out
+from elspkit.variants._sequences import sequences_to_try, within_limit
 from elspkit.variants.plan import Plan
-from elspkit.variants.timeline import Rules, Timeline
 
 __all__ = ["slowed_cycle", "slowed_lots", "slowing_test"]
 
@@ -46,8 +49,8 @@ def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
     """
     _require_optimum(problem)
     order = np.arange(len(problem))
-    cost, timeline = _flexible(problem, order) if flexible else _one_slowed(problem)
-    return _plan("slowed_cycle", cost, timeline, ())
+    cost, schedule = _flexible(problem, order) if flexible else _one_slowed(problem)
+    return _plan("slowed_cycle", cost, schedule, ())
 
 
 def slowed_lots(
@@ -78,27 +81,12 @@ def slowing_test(problem: Problem) -> pd.DataFrame:
     slopes, rest = holding_slopes(problem), 1 - problem.load
     timed = slopes * problem.setup_time
     break_even = 2 * (timed + np.sqrt(timed**2 + rest**2 * slopes * problem.setup_cost)) / rest**2
-    price = _machine_price(problem)
+    price = setup_time_price(problem)
     candidate = (break_even > price) & (break_even >= break_even.max() * (1 - 1e-9))
     return pd.DataFrame(
         {"break_even_price": break_even, "machine_price": price, "candidate": candidate},
         index=pd.Index(problem.items, name="item"),
     )
-
-
-def _machine_price(problem: Problem) -> float:
-    """The price of a day at which the items' own best cycles just leave time for their setups."""
-    timed = problem.setup_time > 0
-    days, money = problem.setup_time[timed], problem.setup_cost[timed]
-    slopes, spare = holding_slopes(problem)[timed], 1 - problem.utilisation
-    ceiling = 2 * (np.sqrt(days * slopes).sum() / spare) ** 2
-
-    def overload(share: float) -> float:
-        return float(days @ np.sqrt(slopes / (money + share * ceiling * days)) - spare)
-
-    if ceiling == 0 or overload(1e-15) <= 0:
-        return 0.0
-    return float(ceiling * brentq(overload, 1e-15, 1))
 
 
 def _require_optimum(problem: Problem) -> None:
@@ -107,34 +95,27 @@ def _require_optimum(problem: Problem) -> None:
         raise NoOptimumError("no finite optimum: a single item can follow its demand for ever")
 
 
-def _plan(model: str, cost: float, timeline: Timeline, notes: tuple[str, ...]) -> Plan:
-    problem, runs = timeline.problem, timeline.to_frame()
+def _plan(model: str, cost: float, schedule: Schedule, notes: tuple[str, ...]) -> Plan:
+    problem, slowed = schedule.problem, {run.item for run in schedule.rules.slowed}
     price = slowing_test(problem)[["break_even_price", "machine_price"]].to_numpy().max()
-    priced = (problem.setup_cost + price * problem.setup_time) * holding_slopes(problem)
-    slowed = set(runs["item"][runs["slow_days"] > 0]) if "slow_days" in runs else set()
     return Plan(
         model=model,
-        schedules=(timeline,),
+        schedules=(schedule,),
         formula_cost=cost,
         optimal=not notes,
-        lower_bound=float(2 * np.sqrt(priced).sum() - price * (1 - problem.utilisation)),
+        lower_bound=priced_bound(problem, float(price)),
         details={"slowed": tuple(item for item in problem.items if item in slowed)},
         notes=notes,
     )
 
 
-def _flexible(problem: Problem, order: Integers) -> tuple[float, Timeline]:
-    lots = Cycle(problem, order, slow_starts=True).best()
-    slowed = {
-        run: (days, demand)
-        for run, days, demand in zip(lots.runs, lots.slow, problem.demand_rate[order], strict=True)
-        if days > 1e-12 * lots.cycle
-    }
-    return lots.cost, Timeline(problem, lots.runs, lots.cycle, rules=Rules(slowed=slowed))
+def _flexible(problem: Problem, order: Integers) -> tuple[float, Schedule]:
+    timing = TimingModel(problem, within_limit(order), slow_starts=True).best()
+    return timing.cost, timing.schedule(problem)
 
 
-def _one_slowed(problem: Problem) -> tuple[float, Timeline]:
-    value, spare = problem.holding_cost * problem.demand_rate, 1 - problem.utilisation
+def _one_slowed(problem: Problem) -> tuple[float, Schedule]:
+    value, spare = problem.holding_cost * problem.demand_rate, problem.spare_time
     setup_cost, setup_days = problem.setup_cost.sum(), problem.setup_time.sum()
     slope = holding_slopes(problem).sum() - spare * value.max() / 2
     cycle = float(max(np.sqrt(setup_cost / slope), shortest_cycle(problem)))
@@ -145,24 +126,23 @@ def _one_slowed(problem: Problem) -> tuple[float, Timeline]:
     return float(cost), _at_steady_rates(problem, order, making, np.full(len(order), cycle))
 
 
-def _rigid(problem: Problem, order: Integers) -> tuple[float, Timeline]:
+def _rigid(problem: Problem, order: Integers) -> tuple[float, Schedule]:
     """Stretching a run over the idle time after it always helps, so the unknowns are run times."""
     if len(order) == len(problem) and (np.diff(order) > 0).all():
         return _one_slowed(problem)
-    cycle = Cycle(problem, order)
-    classical = cycle.best()
-    unit, spans = classical.cycle, cycle.spans.astype(float)
-    gaps = np.roll(cycle.setup_days, -1) / unit
+    model = TimingModel(problem, order)
+    classical = model.best()
+    unit, spans = classical.cover.sum() / len(problem), model.spans.astype(float)
+    gaps = model.next_setup / unit
     value = (problem.holding_cost * problem.demand_rate)[order] * unit / 2
 
     def relative_cost(making: Floats) -> tuple[float, Floats]:
         cover, length = spans @ (making + gaps), max((making + gaps).sum(), 1e-9)
-        cost = (cycle.setup_cost / unit + value @ (cover * (cover - making))) / length
+        cost = (model.setup_cost / unit + value @ (cover * (cover - making))) / length
         slope = ((value * (2 * cover - making)) @ spans - value * cover - cost) / length
         return cost / classical.cost, slope / classical.cost
 
-    start = np.diff([run.start for run in classical.runs], append=classical.runs[0].start + unit)
-    start = start / unit - gaps
+    start = (problem.load[order] * classical.cover + classical.idle) / unit
     at_full_rate = problem.load[order, None] * spans
     stretch, least = np.eye(len(order)) - at_full_rate, at_full_rate @ gaps
     found = minimize(
@@ -176,15 +156,15 @@ def _rigid(problem: Problem, order: Integers) -> tuple[float, Timeline]:
     # Rebuilt from stretches that are not negative, so that no rounding exceeds a full rate.
     found = np.linalg.solve(stretch, least + np.maximum(stretch @ found - least, 0))
     making = min(start, found, key=lambda making: relative_cost(making)[0])
-    timeline = _at_steady_rates(problem, order, unit * making, unit * spans @ (making + gaps))
-    return relative_cost(making)[0] * classical.cost, timeline
+    schedule = _at_steady_rates(problem, order, unit * making, unit * spans @ (making + gaps))
+    return relative_cost(making)[0] * classical.cost, schedule
 
 
-def _at_steady_rates(problem: Problem, order: Integers, making: Floats, cover: Floats) -> Timeline:
+def _at_steady_rates(problem: Problem, order: Integers, making: Floats, cover: Floats) -> Schedule:
     runs = lay_out(problem, order, problem.setup_time[order], making)
     slowed = {
         run: (days, problem.demand_rate[i] * covered / days)
         for run, i, days, covered in zip(runs, order, making, cover, strict=True)
         if days > max(problem.load[i] * covered * (1 + _ROUNDING), 1e-12 * runs[-1].end)
     }
-    return Timeline(problem, runs, runs[-1].end, rules=Rules(slowed=slowed))
+    return Schedule(problem, runs, runs[-1].end, rules=Rules(slowed=slowed))

@@ -17,14 +17,14 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 from elspkit._checks import Floats, PerItem, number, whole_number
 from elspkit.bounds import capacity_bound
 from elspkit.costs import holding_slopes, require_finite_optimum
-from elspkit.errors import ProblemError, ScheduleError
+from elspkit.errors import ProblemError
 from elspkit.problem import Problem
-from elspkit.schedule import TOLERANCE, Schedule
+from elspkit.rules import Rules
+from elspkit.schedule import space_used
+from elspkit.scheduling.searching import Order
+from elspkit.scheduling.timing import Timing, TimingModel
 from elspkit.variants._inputs import by_item, require_two_items
-from elspkit.variants._search import Order
-from elspkit.variants._timing import Cycle, Lots
 from elspkit.variants.plan import Plan
-from elspkit.variants.warehouse import space_used
 
 __all__ = ["limited_cycle"]
 
@@ -44,30 +44,28 @@ def limited_cycle(
     flow = by_item(problem, "space", space) * problem.demand_rate
     orders = dict.fromkeys(_orders(whole_number("max_runs", max_runs, most=_MOST_RUNS)))
     require_finite_optimum(problem)
-    stores = [_Store(Cycle(problem, np.array(order)), flow, limit) for order in orders]
+    stores = [_Store(TimingModel(problem, np.array(order)), flow, limit) for order in orders]
     fitting = [store for store in stores if store.least.max() <= limit * (1 + 1e-12)]
     if not fitting:
         raise ProblemError(
             f"space_limit is {limit:g}, and the setup times force a peak of at least "
             f"{min(store.least.max() for store in stores):.8g}"
         )
-    best = fitting[0].lots()
+    best = fitting[0].timing()
     for store in sorted(fitting[1:], key=_Store.bound):
         if store.bound() >= best.cost:
             break
-        if (lots := store.lots()).cost < best.cost * (1 - 1e-7):
-            best = lots
-    schedule = Schedule(problem, best.runs, best.cycle)
+        if (timing := store.timing()).cost < best.cost * (1 - 1e-7):
+            best = timing
+    schedule = best.schedule(problem, Rules(space_limit=limit, space=space))
     peak = float(space_used(schedule, space=space).max())
-    if peak > limit * (1 + TOLERANCE):
-        raise ScheduleError(f"the timeline needs {peak:.8g} of space, and there is {limit:g}")
     return Plan(
         model="limited_cycle",
         schedules=(schedule,),
         formula_cost=best.cost,
         optimal=True,
         lower_bound=capacity_bound(problem),
-        details={"sequence": tuple(run.item for run in best.runs), "peak_space": peak},
+        details={"sequence": tuple(run.item for run in schedule.runs), "peak_space": peak},
     )
 
 
@@ -85,44 +83,44 @@ def _orders(most: int) -> Iterator[Order]:
 class _Store:
     """One order. As its runs end, the space in use is `least + by_idle @ idle`."""
 
-    def __init__(self, cycle: Cycle, flow: Floats, limit: float) -> None:
-        self.cycle, self.flow, self.limit = cycle, flow, limit
-        order, load = cycle.sequence, cycle.problem.load[cycle.sequence]
+    def __init__(self, model: TimingModel, flow: Floats, limit: float) -> None:
+        self.model, self.flow, self.limit = model, flow, limit
+        order, load = model.sequence, model.problem.load[model.sequence]
         runs = np.arange(len(order))
         # A stock is the demand until its item's next start: the rest of a span after run k ends.
-        gap_weight = np.zeros(cycle.spans.shape)
-        for first, span in enumerate(cycle.spans):
+        gap_weight = np.zeros(model.spans.shape)
+        for first, span in enumerate(model.spans):
             place = (runs - first) % len(runs)
             gap_weight += flow[order[first]] * (span[:, None] & span & (place[:, None] <= place))
         run_weight = gap_weight - np.diag(np.diag(gap_weight))
-        self.by_idle = gap_weight + run_weight * load @ cycle.cover_by_gap
-        self.least = self.by_idle @ np.roll(cycle.setup_days, -1)
+        self.by_idle = gap_weight + run_weight * load @ model.cover_by_gap
+        self.least = self.by_idle @ model.next_setup
 
     def bound(self) -> float:
         """The cost of equal lots, in a cycle in which each item alone fits the store."""
-        cycle, problem = self.cycle, self.cycle.problem
-        growth = (self.flow * (1 - problem.load) / np.bincount(cycle.sequence)).max()
-        days = min(cycle.economic_cycle(), self.limit / growth if growth else np.inf)
-        return cycle.setup_cost / days + cycle.equal_lot_slope() * days
+        model, problem = self.model, self.model.problem
+        growth = (self.flow * (1 - problem.load) / np.bincount(model.sequence)).max()
+        days = min(model.economic_cycle(), self.limit / growth if growth else np.inf)
+        return model.setup_cost / days + model.equal_lot_slope * days
 
-    def lots(self) -> Lots:
-        cycle, spare = self.cycle, 1 - self.cycle.problem.utilisation
-        slopes = holding_slopes(cycle.problem)[cycle.sequence]
+    def timing(self) -> Timing:
+        model, spare = self.model, self.model.problem.spare_time
+        slopes = holding_slopes(model.problem)[model.sequence]
         room = np.maximum(self.limit - self.least, 0)
 
         def within_limit(idle: Floats) -> Floats:
             used = self.by_idle @ idle
             return idle * (room[used > room] / used[used > room]).min(initial=1)
 
-        wanted = (cycle.economic_cycle() - cycle.shortest) * spare
+        wanted = (model.economic_cycle() - model.shortest) * spare
         start = within_limit(np.full(len(slopes), wanted / len(slopes)))
-        unit, scale = cycle.shortest + start.sum() / spare, self.bound()
+        unit, scale = model.shortest + start.sum() / spare, self.bound()
 
         def relative_cost(share: Floats) -> tuple[float, Floats]:
-            cover = cycle.least_cover + cycle.cover_by_gap @ share * unit
-            days = max(cycle.shortest + share.sum() * unit / spare, 1e-9 * unit)
-            cost = (cycle.setup_cost + slopes @ cover**2) / days
-            slope = (2 * (slopes * cover) @ cycle.cover_by_gap - cost / spare) / days
+            cover = model.least_cover + model.cover_by_gap @ share * unit
+            days = max(model.shortest + share.sum() * unit / spare, 1e-9 * unit)
+            cost = (model.setup_cost + slopes @ cover**2) / days
+            slope = (2 * (slopes * cover) @ model.cover_by_gap - cost / spare) / days
             return cost / scale, slope * unit / scale
 
         found = minimize(
@@ -137,4 +135,4 @@ class _Store:
         # Without this, rounding at a limit that is met exactly would scale all idle time away.
         room += 1e-9 * self.limit
         idle = within_limit(np.maximum(found, 0) * unit)
-        return cycle.lots(cycle.shortest + idle.sum() / spare, idle)
+        return model.with_idle(idle)

@@ -17,31 +17,22 @@ program over sets therefore takes the place of Geng & Vickson's branch and bound
 import math
 
 import numpy as np
-import pandas as pd
 
 from elspkit._checks import Floats, PerItem, number
 from elspkit.bounds import capacity_bound
 from elspkit.costs import formula_cost, shortest_cycle
 from elspkit.errors import NoOptimumError, ProblemError, ScheduleError
 from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.schedule import Schedule, space_used
+from elspkit.scheduling.searching import Order, descend
+from elspkit.scheduling.timing import lay_out
 from elspkit.variants._inputs import by_item
-from elspkit.variants._search import Order, best_partition, descend, members, subset_sums
-from elspkit.variants._timing import lay_out
+from elspkit.variants._subsets import best_partition, members, subset_sums
 from elspkit.variants.plan import Plan
 
 __all__ = ["least_space", "space_used"]
 
 _MOST_ITEMS_EXACT, _TRIALS = 14, 20_000
-
-
-def space_used(schedule: Schedule, *, space: PerItem = 1) -> pd.Series:
-    """The space that all stocks take, by day, at the corners of its path. A backlog takes none."""
-    sizes = by_item(schedule.problem, "space", space)
-    paths = [schedule.stock(item) for item in schedule.problem.items]
-    days = np.unique(np.concatenate([path.index for path in paths]))
-    stocks = np.array([np.interp(days, path.index, path) for path in paths])
-    return pd.Series(sizes @ np.maximum(stocks, 0), pd.Index(days, name="day"), name="space")
 
 
 def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | None = None) -> Plan:

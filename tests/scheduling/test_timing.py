@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 import elspkit
 from elspkit import costs
 from elspkit.scheduling.polishing import polish
-from elspkit.scheduling.timing import zero_switch_timing
+from elspkit.scheduling.timing import TimingModel, zero_switch_timing
 from tests.helpers import random_problem, sampled_cost
 
 SEQUENCE = np.array([0, 1, 0, 2, 1, 0, 3])
@@ -104,3 +104,29 @@ def test_a_repeated_rotation_is_the_common_cycle(bomberger, repeats):
 def test_bad_sequences(two_items, sequence, message):
     with pytest.raises(elspkit.ScheduleError, match=message):
         elspkit.time_sequence(two_items, sequence)
+
+
+def test_the_fast_path_and_the_general_one_agree():
+    for seed in range(10):
+        model = TimingModel(random_problem(seed, 4, 0.7), SEQUENCE)
+        best = model.best()
+        assert model.in_cycle(best.cover.sum() / 4).cost == pytest.approx(best.cost, rel=1e-9)
+
+
+def test_a_least_squares_solver_that_gives_up_is_replaced_and_then_reported(monkeypatch):
+    def gives_up(*arguments, **options):
+        raise RuntimeError("Maximum number of iterations reached.")
+
+    def costs_found():
+        late = elspkit.solve(problem, "backorder-lots", backorder_cost=0.01, sequence="1213214")
+        return zero_switch_timing(problem, SEQUENCE).cost, late.cost
+
+    problem = random_problem(1, 4, 0.6)
+    expected = costs_found()
+    monkeypatch.setattr("elspkit.scheduling.timing.nnls", gives_up)
+    assert costs_found() == pytest.approx(expected, rel=1e-8)
+    monkeypatch.setattr(
+        "elspkit.scheduling.timing.lsq_linear", lambda *a, **k: OptimizeResult(status=0)
+    )
+    with pytest.raises(elspkit.ScheduleError, match="could not be timed"):
+        zero_switch_timing(problem, SEQUENCE)

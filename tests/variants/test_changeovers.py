@@ -149,3 +149,14 @@ def test_free_changeovers_and_idle_repeats_are_refused(two_items):
         changeover_cycle(two_items, changeover_time=free, changeover_cost=free)
     with pytest.raises(ProblemError, match="follows itself"):
         changeover_cycle(two_items, sequence="aba")
+
+
+@pytest.mark.parametrize("count", [3, 6, 14])
+def test_among_orders_that_cost_the_same_the_quickest_is_taken(count):
+    problem = random_problem(count, count, 0.3)
+    tour = np.random.default_rng(count).permutation(count)
+    for order in (tour, tour[::-1]):
+        days = np.full((count, count), 0.2)
+        days[np.roll(order, 1), order] = 0.01
+        runs = changeover_cycle(problem, changeover_time=days).to_frame()
+        assert (runs["start"] - runs["setup_start"]).sum() == pytest.approx(0.01 * count)

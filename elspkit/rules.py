@@ -1,0 +1,118 @@
+"""The ways in which a schedule may depart from the classical problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from elspkit._checks import Floats, Integers, changeover_matrix, number, per_item
+from elspkit.errors import ScheduleError
+from elspkit.problem import Problem
+
+if TYPE_CHECKING:
+    from elspkit.schedule import Run, Schedule
+
+__all__ = ["Rules"]
+
+# Each matrix, with the value of the problem that it replaces.
+MATRICES = {"changeover_time": "setup_time", "changeover_cost": "setup_cost"}
+PER_ITEM = ("backorder_cost", "shortage_cost", "purchase_cost", "closing_stock", "space")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rules:
+    """What a `Schedule` is checked and costed by, beyond the classical problem.
+
+    Every rule is optional, and `Rules()` is false. A value for each item is one number for all, a
+    list in the items' order, or a mapping by name.
+
+    Parameters
+    ----------
+    changeover_time, changeover_cost : matrix, optional
+        Days and money to change from the row's item to the column's, in place of the problem's
+        setups. A DataFrame is matched by name. An item that follows itself has its own setup.
+    backorder_cost : per item, optional
+        Money a unit and day of backlog. It allows stock to be negative.
+    shortage_cost : per item, optional
+        Money for each unit by which a backlog grows. It too allows stock to be negative.
+    purchase_cost : per item, optional
+        Money for each unit of demand that finds no stock, which is then bought in.
+    slowed : mapping, optional
+        For each run that opens below its full rate: (for how many days, units a day).
+    drawn_by : Schedule, optional
+        The next stage of a flow shop. Its k-th run of an item takes this stage's k-th lot, which
+        must be complete, and it draws on the stock in place of demand.
+    closing_stock : per item, optional
+        Units that must be left. The schedule then runs once, and `cycle_days` is its horizon.
+    space_limit : float, optional
+        The most space that all stocks together may take.
+    space : per item, optional
+        The space that a unit takes; 1 if left out.
+
+    Examples
+    --------
+    >>> from elspkit import Problem, Schedule
+    >>> problem = Problem(items=["a"], demand_rate=1, production_rate=4, setup_cost=8,
+    ...                   holding_cost=2, setup_time=0.5)
+    >>> late = Schedule(problem, [("a", 0, 0.5, 1.5)], 4, {"a": -0.5},
+    ...                 rules=Rules(backorder_cost=6))
+    >>> late.item_costs().loc["a"].round(2).to_dict()
+    {'setup': 2.0, 'holding': 1.33, 'backorder': 1.0}
+    """
+
+    changeover_time: Any = None
+    changeover_cost: Any = None
+    backorder_cost: Any = None
+    shortage_cost: Any = None
+    purchase_cost: Any = None
+    slowed: Mapping["Run", tuple[float, float]] = field(default_factory=dict)
+    drawn_by: "Schedule | None" = None
+    closing_stock: Any = None
+    space_limit: float | None = None
+    space: Any = None
+
+    @property
+    def names(self) -> list[str]:
+        """The rules that are set."""
+        given = vars(self) | {"slowed": self.slowed or None}
+        return [name for name, value in given.items() if value is not None]
+
+    @property
+    def allow_backlog(self) -> bool:
+        """Whether stock may be negative."""
+        return self.backorder_cost is not None or self.shortage_cost is not None
+
+    def __bool__(self) -> bool:
+        return bool(self.names)
+
+    def checked(self, problem: Problem) -> "Rules":
+        """A validated copy, whose values are arrays in the order of the problem's items."""
+        values: dict[str, Any] = {"slowed": dict(self.slowed)}
+        for name in self.names:
+            given = getattr(self, name)
+            if name in MATRICES:
+                own = getattr(problem, MATRICES[name])
+                values[name] = changeover_matrix(name, given, problem.items, own)
+            elif name in PER_ITEM:
+                values[name] = per_item(name, given, problem.items, zero_allowed=True)
+            elif name == "space_limit":
+                values[name] = number(name, given)
+        if self.purchase_cost is not None and self.allow_backlog:
+            raise ScheduleError("demand that finds no stock is either bought in or backordered")
+        return replace(self, **values)
+
+
+NO_RULES = Rules()
+
+
+def setups(
+    problem: Problem, rules: Rules, sequence: Sequence[int] | Integers
+) -> tuple[Floats, Floats]:
+    """The days and the money of each run's setup, for a cyclic sequence of item positions."""
+    after = np.asarray(sequence, dtype=np.intp)
+    days, money = rules.changeover_time, rules.changeover_cost
+    return (
+        problem.setup_time[after] if days is None else days[np.roll(after, 1), after],
+        problem.setup_cost[after] if money is None else money[np.roll(after, 1), after],
+    )
