@@ -3,9 +3,8 @@
 
 coproduction:
   replications: 1000
-  search_replications: 200
-  finalists: 30
-  finalist_replications: 128
+  selection_replications: 16
+  halvings: 200
   seed: 0
 
 facility_cost:
