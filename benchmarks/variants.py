@@ -28,7 +28,7 @@ TARGET_SECONDS = 10
 def cases():
     """Bomberger's items, with seeded data for whatever a variant adds."""
     ten, random = elspkit.load("bomberger"), np.random.default_rng(0)
-    two = elspkit.Problem.from_frame(ten.to_frame().loc[["4", "8"]])
+    two = ten.select(["4", "8"])
     matrices = {
         "changeover_time": ten.setup_time * random.uniform(0.5, 1.5, (10, 10)),
         "changeover_cost": ten.setup_cost * random.uniform(0.5, 1.5, (10, 10)),
@@ -45,7 +45,7 @@ def cases():
         )
         for value in (0.4, 0.7, 1)
     ]
-    doubled = ten.to_frame().assign(demand_rate=2 * ten.demand_rate)
+    doubled = ten.replace(demand_rate=2 * ten.demand_rate, machines=3)
     late = {"backorder_cost": 3 * ten.holding_cost}
     levers = {"setup_investment": 0.5, "quality_investment": 0.1, "overtime_cost": 200}
     material = {"order_cost": [150, 20], "material_holding_cost": two.holding_cost / 2}
@@ -79,7 +79,7 @@ def main():
         cpu, wall = time.process_time(), time.perf_counter()
         result = solve()
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-        verdicts = (wall <= TARGET_SECONDS, getattr(result, "optimal", False))
+        verdicts = (wall <= TARGET_SECONDS, result.optimal)
         marks = " | ".join("yes" if verdict else "no" for verdict in verdicts)
         print(f"| {name} | {cpu:.2f} | {wall:.2f} | {marks} |", flush=True)
 

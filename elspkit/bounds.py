@@ -21,13 +21,36 @@ __all__ = ["capacity_bound", "independent_bound", "independent_cycles"]
 
 
 def independent_cycles(problem: Problem) -> Floats:
-    """sqrt(A_i / H_i): each item's own best cycle in days; infinite where holding is free."""
+    """Each item's best cycle on a machine of its own: sqrt(A_i / H_i).
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    ndarray
+        Days, in the items' order; infinite where holding is free.
+    """
     return priced_cycles(problem, 0)
 
 
 def independent_bound(problem: Problem) -> float:
-    """The cost a day if no item ever had to wait for the machine.
+    """The cost if no item ever had to wait for the machine: the independent solution.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    float
+        Money a day. No schedule costs less.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> round(independent_bound(load("bomberger")), 3)
     31.621
@@ -36,7 +59,19 @@ def independent_bound(problem: Problem) -> float:
 
 
 def capacity_bound(problem: Problem) -> float:
-    """The tighter bound. It exceeds the independent one when that has too many setups to fit."""
+    """The cost if runs could overlap, but all setups had to fit into the machine's spare time.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    float
+        Money a day. No schedule costs less. It exceeds `independent_bound` where that solution has
+        too many setups to fit.
+    """
     return priced_bound(problem, setup_time_price(problem))
 
 

@@ -41,13 +41,42 @@ def load(
     units: Mapping[str, str] | None = None,
     machines: int = 1,
 ) -> Problem:
-    """The named instance, or a CSV, TSV or xlsx file. Write ./bomberger for a file of that name.
+    """Read a problem from a CSV, TSV or xlsx file, or take a named dataset.
 
-    `carrying_rate` turns unit costs into holding costs; Bomberger's is 10% a year unless given.
-    The calendar counts working time. The rest settle what a file leaves open: `decimal` is "point"
-    or "comma", `columns` maps names such as "demand_rate" to headers, and `units` maps them to
-    units such as "kg/week". The problem's `notes` say what was assumed.
+    The options settle what a file leaves open. The problem's `notes` say what was assumed.
 
+    Parameters
+    ----------
+    source : str or path
+        A file, or a key of `DATASETS`. Write ./bomberger for a file of that name.
+    carrying_rate : float, optional
+        The share of its unit cost that stock costs in a year: 0.1 is 10%, which is Bomberger's.
+    hours_per_day : float, default 8
+        Working hours in a day.
+    days_per_week : float, default 5
+        Working days in a week.
+    days_per_year : float, default 240
+        Working days in a year.
+    decimal : {"point", "comma"}, optional
+        The decimal mark; by default, as the file's numbers show.
+    encoding : str, optional
+        Of a text file, such as cp1250; by default it is detected.
+    sheet : str, optional
+        Of a workbook; by default, the one with the most known columns.
+    columns : mapping, optional
+        The header of a quantity, as in {"demand_rate": "Bedarf"}.
+    units : mapping, optional
+        The unit of a quantity, as in {"demand_rate": "kg/week"}.
+    machines : int, default 1
+        The number of identical machines that the load must fit on. Only the method `allocate` takes
+        a plant that needs more than one.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
     >>> load("bomberger").at_utilisation(0.95)
     <Problem bomberger: 10 items, utilisation 95.0%>
     """
@@ -85,7 +114,18 @@ def load(
 
 
 def table(name: str) -> pd.DataFrame:
-    """A named instance in its source's own terms, such as unit costs and setup hours."""
+    """A named dataset in its source's own terms, such as unit costs and setup hours.
+
+    Parameters
+    ----------
+    name : str
+        A key of `DATASETS`.
+
+    Returns
+    -------
+    DataFrame
+        A row an item, which `Problem.from_frame` takes.
+    """
     if name not in DATASETS:
         raise ProblemError(f"{name!r} is not a dataset ({', '.join(DATASETS)})")
     path = Path(__file__).parent / "instances" / f"{name}.csv"

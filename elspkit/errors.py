@@ -4,11 +4,11 @@ __all__ = ["ElspError", "NoOptimumError", "ProblemError", "ScheduleError"]
 
 
 class ElspError(ValueError):
-    """Base class: the input, and not the library, is at fault."""
+    """The base class of elspkit's errors: the input, and not the library, is at fault."""
 
 
 class ProblemError(ElspError):
-    """The data do not describe a problem that one machine can serve."""
+    """A value is missing or invalid, or the machines cannot meet the demand."""
 
 
 class NoOptimumError(ElspError):
@@ -16,4 +16,4 @@ class NoOptimumError(ElspError):
 
 
 class ScheduleError(ElspError):
-    """The schedule cannot be run."""
+    """A schedule cannot be run, or cannot be built from what was given."""

@@ -44,19 +44,43 @@ _COLUMNS = ("item", *(form for forms in _FORMS for form in forms))
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Problem:
-    """A validated, immutable problem. Each value is one number an item, or one for all.
+    """The items that share a machine: validated, immutable, and with the working day as the unit of
+    time.
 
-    A mapping, or a Series with text labels, goes by item name. Anything else goes by position.
+    A value for each item is one number for all, a list in the items' order, or a mapping by name. A
+    Series with text labels goes by name too. Three quantities can be given in either of two forms.
+    The first form is the attribute, as an array.
 
-    Three quantities can be given in either of two forms:
+    Parameters
+    ----------
+    demand_rate : per item
+        Units a day.
+    production_rate, operation_hours : per item
+        Units a day; or else hours a unit.
+    setup_cost : per item
+        Money a setup.
+    holding_cost, unit_cost : per item
+        Money a unit and day; or else money a unit, with a `carrying_rate`.
+    setup_time, setup_hours : per item
+        Days a setup; or else hours.
+    carrying_rate : float, optional
+        The share of its `unit_cost` that stock costs in a year: 0.1 is 10%.
+    hours_per_day : float, default 8
+        Working hours in a day.
+    days_per_year : float, default 240
+        Working days in a year.
+    items : iterable of str, optional
+        The names. By default, the keys of the first mapping, or "1", "2" and so on.
+    name : str, optional
+        What the problem is called in reports.
+    notes : iterable of str
+        How the data were read from a file, and what was assumed.
+    machines : int, default 1
+        The number of identical machines that the load must fit on. Only the method `allocate` takes
+        a plant that needs more than one.
 
-    - `production_rate`, or `operation_hours` a unit;
-    - `holding_cost`, or `unit_cost` with a `carrying_rate` (0.1 is 10% a year);
-    - `setup_time` in days, or `setup_hours`.
-
-    `hours_per_day` and `days_per_year` count working time, and convert the second forms.
-    `notes` say how the data were read from a file, and what was assumed.
-
+    Examples
+    --------
     >>> problem = Problem(
     ...     items=["bolt", "nut"], demand_rate=[400, 800], production_rate=[2000, 1600],
     ...     setup_cost=50, unit_cost=[2.4, 1.2], carrying_rate=0.1, setup_hours=[2, 4],
@@ -161,9 +185,19 @@ class Problem:
         name: str = "",
         machines: int = 1,
     ) -> "Problem":
-        """A row an item, with columns named like the arguments of `Problem`.
+        """Make a problem from a table with a row an item.
 
-        Names come from the column `item`, or else from the index. Other columns are ignored.
+        Parameters
+        ----------
+        frame : DataFrame
+            Its columns are named like the parameters of `Problem`, and others are ignored. Names
+            come from the column `item`, or else from the index.
+        carrying_rate, hours_per_day, days_per_year, name, machines : optional
+            As in `Problem`.
+
+        Returns
+        -------
+        Problem
         """
         known = [column for column in frame.columns if column in _COLUMNS]
         for column in known:
@@ -231,11 +265,31 @@ class Problem:
         return self.replace(**data, items=names, machines=1)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A validated copy with other values for some attributes, and nothing converted."""
+        """A validated copy with other values for some attributes. Nothing is converted.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the attribute's name and in its unit.
+
+        Returns
+        -------
+        Problem
+        """
         return Problem(**{**vars(self), **changes})
 
     def at_utilisation(self, utilisation: float) -> "Problem":
-        """The same problem with all demands scaled by one factor, to this utilisation."""
+        """The same problem with all demands scaled by one factor.
+
+        Parameters
+        ----------
+        utilisation : float
+            The share of a machine's time that production is to take: 0.95 is 95%.
+
+        Returns
+        -------
+        Problem
+        """
         target = number("utilisation", utilisation)
         if target >= self.machines:
             raise ProblemError(
@@ -244,7 +298,17 @@ class Problem:
         return self.replace(demand_rate=self.demand_rate * (target / self.utilisation))
 
     def with_hours_per_day(self, hours: float) -> "Problem":
-        """The same machine open for other hours: setup and operation hours stay as they are."""
+        """The same machine open for other hours. Setup and operation hours stay as they are.
+
+        Parameters
+        ----------
+        hours : float
+            Working hours in a day, at most 24.
+
+        Returns
+        -------
+        Problem
+        """
         factor = checked_hours(hours) / self.hours_per_day
         return self.replace(
             production_rate=self.production_rate * factor,

@@ -34,8 +34,8 @@ def print_runs(solution: "elspkit.Solution") -> None:
         "start": ("start", "{:.3f}".format),
         "end": ("end", "{:.3f}".format),
         "lot_size": ("lot size", _quantity),
-        "slow_days": ("slow days", "{:.3f}".format),
-        "slow_rate": ("slow rate", _quantity),
+        "slow_days": ("slow for", "{:.3f}".format),
+        "slow_rate": ("at rate", _quantity),
     }
     shown = [column for column in frame if column != "machine" or len(opening) > 1]
     runs = Table(box=None, pad_edge=False)

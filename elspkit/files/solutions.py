@@ -39,9 +39,14 @@ class Timetable(NamedTuple):
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write CSV, xlsx or JSON, or a Gantt chart as PNG, PDF or SVG, as the name ends.
+    """Write a solution with its problem, or its Gantt chart. A failure leaves an older file whole.
 
-    A failure leaves an older file of that name as it was.
+    Parameters
+    ----------
+    solution : Solution
+        Of a classical method or of a variant.
+    path : str or path
+        Its ending chooses the format: .json, .csv or .xlsx; or .png, .pdf or .svg for the chart.
     """
     path = Path(path)
     suffix = checked_suffix(path, DATA_FORMATS + CHART_FORMATS)
@@ -59,7 +64,18 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
 
 
 def load_solution(path: str | os.PathLike[str]) -> Solution:
-    """Read what `save_solution` wrote, with its problem. The schedule is verified afresh."""
+    """Read what `save_solution` wrote, in any format version, and verify and cost it afresh.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON, CSV or xlsx file.
+
+    Returns
+    -------
+    Solution
+        With its problem, and any rules, machines, charges and details.
+    """
     with _naming(path):
         data = read_bytes(Path(path))
         if (text := _json_text(data)) is None:
@@ -76,9 +92,25 @@ def load_schedule(
     tolerance: float = TOLERANCE,
     decimal: str | None = None,
 ) -> Schedule:
-    """A schedule from a table of runs or from JSON, feasible or not: see its `faults`.
+    """Read one machine's schedule from a table of runs or from a saved solution, with its rules.
 
-    Only a saved solution can do without `problem`. `cycle_days` overrides the file's.
+    Parameters
+    ----------
+    path : str or path
+        A CSV, xlsx or JSON file.
+    problem : Problem, optional
+        The items to judge it by. Only a saved solution can do without.
+    cycle_days : float, optional
+        The cycle in working days, in place of the file's.
+    tolerance : float, default 1e-6
+        The rounding that passes, as a share of the cycle or of a cycle's demand.
+    decimal : {"point", "comma"}, optional
+        The decimal mark; by default, as the file's numbers show.
+
+    Returns
+    -------
+    Schedule
+        Feasible or not: see its `faults`.
     """
     found = read_timetable(
         path,

@@ -40,7 +40,18 @@ _COLUMNS = {
 
 
 def applicable_methods(problem: Problem) -> list[str]:
-    """The names of the methods that can take this problem."""
+    """The classical methods that can take a problem. Some need exactly two items.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    list of str
+        Their names, which are the rows that `compare` has by default.
+    """
     return [name for name, method in METHODS.items() if method.applies_to(problem)]
 
 
@@ -51,14 +62,34 @@ def solve(
     seed: int = 0,
     **options: Any,
 ) -> Solution:
-    """Solve by the named method, with its options. The same seed gives the same solution.
+    """Find a schedule by a classical method or a variant, verify it, and cost it.
 
-    The default is the strongest method of the installed version, so name one to pin a result.
-    `method` may also be a function of your own, as in `compare`.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine. For "flow-cycle" it may be a list, with a problem for each stage.
+    method : str or function, optional
+        A name that `elspkit methods` lists, or a function of your own as in `compare`. A variant
+        has its function's name with hyphens. The default is the strongest method of the installed
+        version, so name one to pin a result.
+    seed : int, default 0
+        Steers any random search. The same seed gives the same result.
+    **options
+        The method's own, as its function's docstring describes them. A missing or misspelt option
+        gets an error that lists the right ones.
 
+    Returns
+    -------
+    Solution
+        With the verified schedules, their true cost a day, and a lower bound where there is one.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> round(solve(load("bomberger"), method="common-cycle").cost, 3)
     41.166
+    >>> round(solve(load("bomberger"), "allocate", machines=2).cost, 3)
+    34.372
     """
     if method == "flow-cycle" and isinstance(problem, list | tuple):
         named(method).check_options(method, options)
@@ -83,17 +114,37 @@ def compare(
     seed: int = 0,
     **options: Any,
 ) -> pd.DataFrame:
-    """A row for each method, by default for all that apply. A mapping gives the rows its labels.
+    """Solve by several methods, and set what each claims beside what its schedule really costs.
 
-    A method is a name, or your own function of the problem. That returns frequencies, a `Schedule`
-    or a `Solution`, and gets `seed` if it has such a parameter. A method that raises `ElspError`
-    has a row with no costs, and the reason in `notes`.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    methods : iterable or mapping, optional
+        By default, all classical methods that apply; a variant is run only if it is named. A
+        mapping gives the rows its labels. A method is a name, or your own function of the problem.
+        That returns frequencies, a `Schedule` or a `Solution`, and gets `seed` if it has such a
+        parameter.
+    seed : int, default 0
+        Steers any random search. The same seed gives the same result.
+    **options
+        Each goes to the named methods that take it.
 
-    `formula_cost` is what the method claims a day, and `runs_as_stated` says whether its own plan
-    can be run: yes, no or unknown. `cost` is the true cost of the schedule. `gap` is its excess
-    over the lower bound, and `performance_index` puts it on a scale from the independent
-    solution, 0, to the common cycle, 1.
+    Returns
+    -------
+    DataFrame
+        A row a method. One that raises `ElspError` has no costs, and the reason in `notes`.
 
+        - `formula_cost`: what the method claims, in money a day.
+        - `runs_as_stated`: whether its own plan can be run: yes, no or unknown.
+        - `cost`: the true cost of the schedule, in money a day.
+        - `gap`: its excess over the lower bound of its own model, as a share.
+        - `performance_index`: a classical cost on a scale from the independent solution, 0, to the
+          common cycle, 1.
+        - `cycle_days`, `runs`: the longest cycle of any machine, and the runs of all.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> def busiest_twice(problem):
     ...     return [2 if load > 0.2 else 1 for load in problem.load]

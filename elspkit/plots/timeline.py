@@ -33,11 +33,23 @@ Span = tuple[float, float]
 
 
 def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
-    """When the machine is set up for each item, and when it produces.
+    """Draw when the machine is set up for each item, and when it produces.
 
-    If the schedule cannot be run, the chart marks where runs collide, where a setup is cut short,
-    and where an item is out of stock. An item that is made too little may last through this cycle:
-    then its marks are those of the first later cycle in which it runs short.
+    One machine has a lane for each item, and several machines have a lane each. If a schedule
+    cannot be run, the chart marks where runs collide, where a setup is cut short, and where an item
+    is out of stock. An item that is made too little may last through this cycle: then its marks are
+    those of the first later cycle in which it runs short.
+
+    Parameters
+    ----------
+    plan : Schedule or Solution
+        What to draw. A schedule need not be feasible.
+    ax : Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
     """
     if isinstance(plan, Solution) and len(plan.schedules) > 1:
         return machines(plan, ax=ax)
@@ -87,7 +99,21 @@ def save_gantt(plan: Schedule | Solution, target: Path | BytesIO) -> None:
 def stock(
     plan: Schedule | Solution, items: Sequence[str] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each item's stock, scaled to its own peak. A shortage hangs below the lane's line."""
+    """Draw each item's stock, scaled to its own peak. A backlog hangs below the lane's line.
+
+    Parameters
+    ----------
+    plan : Schedule or Solution
+        What to draw. A schedule need not be feasible.
+    items : sequence of str, optional
+        The items to show; by default, all.
+    ax : Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
+    """
     schedules = _schedules_of(plan)
     made = dict.fromkeys(item for schedule in schedules for item in schedule.problem.items)
     names, paths = [], []

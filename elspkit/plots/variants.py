@@ -18,7 +18,20 @@ _PALETTE = [to_rgba(colour, tint) for tint in (0.6, 0.25) for colour in COLOURS]
 
 
 def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
-    """A framed cycle for each machine or stage. Setups are grey, and an item keeps its colour."""
+    """Draw one cycle of each machine or stage in a lane. Setups are grey, and each item has a
+    colour.
+
+    Parameters
+    ----------
+    plan : Solution
+        With one machine or several.
+    ax : Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
+    """
     if not plan.schedules:
         raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
     runs, lanes = plan.to_frame(), len(plan.schedules)

@@ -23,13 +23,27 @@ MOST_RUNS = 200_000
 
 
 def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> Schedule:
-    """A runnable schedule that makes each item as often in a cycle as `frequencies` says.
+    """Build a schedule that can be run, from the number of runs of each item in a cycle.
 
     If equal lots pack at the best cycle, they are used: they cost what the formula says, and no
-    schedule with these frequencies costs less. Otherwise a short local search, which `seed` steers,
-    picks a sequence, and the lots vary as in `time_sequence`. Fractions such as 1/2 are scaled up
-    to whole numbers.
+    schedule with these frequencies costs less. Otherwise a short local search picks a sequence, and
+    the lots vary as in `time_sequence`.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    frequencies : per item
+        Runs a cycle. Fractions such as 1/2 are scaled up to whole numbers.
+    seed : int, default 0
+        Steers any random search. The same seed gives the same result.
+
+    Returns
+    -------
+    Schedule
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> build_schedule(load("bomberger"), [1, 4, 4, 8, 4, 2, 1, 8, 4, 4])
     <Schedule: 40 runs in 187.395 days, 32.0712 a day>
@@ -39,12 +53,25 @@ def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> 
 
 
 def time_sequence(problem: Problem, sequence: Iterable[Any]) -> Schedule:
-    """The best lots and idle times for making the named items in this order, over and over.
+    """Find the best lots and idle times for making the items in a given order, over and over.
 
-    Up to 600 runs, the timing is the global optimum among those that start each run on empty
-    stock. Up to 64 runs, it is then improved locally without that rule. Past 600 runs the idle
-    time is spread evenly: the schedule can be run, but is not optimised.
+    Up to 600 runs, the timing is the global optimum among those that start each run on empty stock.
+    Up to 64 runs, it is then improved locally without that rule. Past 600 runs the idle time is
+    spread evenly: the schedule can be run, but is not optimised.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    sequence : iterable of str
+        The item of each run in one cycle. Every item must occur.
+
+    Returns
+    -------
+    Schedule
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> time_sequence(load("brander-segerstedt-1"), "ADBCDE").frequencies
     {'A': 1, 'B': 1, 'C': 1, 'D': 2, 'E': 1}

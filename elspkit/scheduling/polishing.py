@@ -70,7 +70,7 @@ def polish(
         constraints=[
             LinearConstraint(surplus[:, :-1], -surplus[:, -1], -surplus[:, -1]),
             LinearConstraint(stock[:, :-1], -stock[:, -1]),
-            # Short of the limit by more than the solver's tolerance.
+            # The margin keeps the cycle within its limit despite the solver's tolerance.
             LinearConstraint(cycle[:-1], 0, min(longest_cycle / unit, 1e3) - 1e-9 - cycle[-1]),
         ],
         # A step's time grows with the cube of the runs. With a finer tolerance, SLSQP chases
@@ -81,7 +81,7 @@ def polish(
     if not (np.bincount(sequence, weights=found[:runs]) > 0).all():
         return timing
     polished = Timing(sequence, found[:runs], found[runs : 2 * runs], result.fun * timing.cost)
-    # The timeline decides, and not the solver's word.
+    # SLSQP may report success at a point that breaks a constraint, so check the timeline itself.
     schedule = polished.schedule(problem)
     if not schedule.feasible or schedule.cycle_days > longest_cycle:
         return timing

@@ -1,7 +1,8 @@
 """Two searches that methods and variants share: over a cycle's length, and over orders of runs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -32,23 +33,35 @@ def cheaper(trial: float, best: float) -> bool:
     return trial < best * (1 - 1e-9)
 
 
-def moved(order: Order, source: int, place: int) -> Order:
-    """The order with one run taken from `source` and put back at `place`."""
-    rest = order[:source] + order[source + 1 :]
-    return (*rest[:place], order[source], *rest[place:])
+class Moves(Sequence[Order]):
+    """The orders that come from moving one run to another place, each made only when asked for.
 
+    They are listed by the run that moves, or `by_place`. What a seed gives depends on the listing.
+    """
 
-def moves(order: Order) -> list[Order]:
-    """The orders that come from moving one run to another place."""
-    runs = len(order)
-    return [moved(order, source, place) for source in range(runs) for place in range(runs - 1)]
+    def __init__(self, order: Order, *, by_place: bool = False) -> None:
+        self._order, self._by_place = order, by_place
+
+    def __len__(self) -> int:
+        return len(self._order) * (len(self._order) - 1)
+
+    def __getitem__(self, index: Any) -> Any:
+        if index >= len(self):
+            raise IndexError(index)
+        order = self._order
+        if self._by_place:
+            place, source = divmod(index, len(order))
+        else:
+            source, place = divmod(index, len(order) - 1)
+        rest = order[:source] + order[source + 1 :]
+        return (*rest[:place], order[source], *rest[place:])
 
 
 def descend(
     order: Order,
     cost: Callable[[Order, float], float],
     trials: int,
-    neighbours: Callable[[Order], list[Order]] = moves,
+    neighbours: Callable[[Order], Sequence[Order]] = Moves,
     *,
     seed: int = 0,
     finish_passes: bool = False,

@@ -1,11 +1,13 @@
 """Choose the order of the runs where equal lots do not pack."""
 
+from functools import partial
+
 import numpy as np
 
 from elspkit._checks import Floats, Integers
 from elspkit.problem import Problem
 from elspkit.scheduling.packing import search_gaps
-from elspkit.scheduling.searching import Order, cheaper, descend, moved
+from elspkit.scheduling.searching import Moves, Order, cheaper, descend
 from elspkit.scheduling.timing import Timing, zero_switch_timing
 
 _MOST_RUNS_REORDERED, _MOST_TRIALS = 64, 2_000
@@ -25,12 +27,13 @@ def good_sequence(problem: Problem, frequencies: Integers, lengths: Floats, seed
         return zero_switch_timing(problem, np.array(order)).cost
 
     start = tuple(best.sequence.tolist())
-    order = descend(start, cost, _MOST_TRIALS, _moves, seed=seed, finish_passes=True)
+    moves = partial(Moves, by_place=True)
+    order = descend(start, cost, _MOST_TRIALS, moves, seed=seed, finish_passes=True)
     return zero_switch_timing(problem, np.array(order))
 
 
 def _nearly_even(frequencies: Integers, lengths: Floats, widest_first: bool) -> Integers:
-    """The order in which the runs pack once all are shrunk by as little as it takes."""
+    """An order that spaces each item almost evenly: shorten all runs until equal lots pack."""
     offsets, packs, fails = np.zeros(len(frequencies)), 0.0, 1.0
     for _ in range(8):
         scale = (packs + fails) / 2
@@ -42,9 +45,3 @@ def _nearly_even(frequencies: Integers, lengths: Floats, widest_first: bool) -> 
     items = np.repeat(np.arange(len(frequencies)), frequencies)
     turns = np.concatenate([np.arange(count) / count for count in frequencies])
     return items[np.argsort(offsets[items] + turns, kind="stable")]
-
-
-def _moves(order: Order) -> list[Order]:
-    """`searching.moves`, listed by place. What a seed gives depends on this listing."""
-    runs = len(order)
-    return [moved(order, source, place) for place in range(runs - 1) for source in range(runs)]

@@ -47,6 +47,7 @@ class Plant:
         return self.problem.replace(setup_time=days, setup_cost=money)
 
     def tour(self, horizon: float | None = None) -> Order:
+        """The best order that makes each item once, in a cycle that divides any horizon."""
         require_finite_optimum(self.problem.replace(setup_cost=1))
         slope, spare = holding_slopes(self.problem).sum(), self.problem.spare_time
 

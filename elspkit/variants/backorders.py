@@ -35,7 +35,22 @@ __all__ = ["backorder_bound", "backorder_cycle", "backorder_lots"]
 def backorder_bound(
     problem: Problem, *, backorder_cost: PerItem, shortage_cost: PerItem = 0
 ) -> float:
-    """Gupta's lower bound (3.66): the cost a day if each item had the machine to itself."""
+    """Gupta's lower bound (3.66): the cost with backorders if each item had its own machine.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    backorder_cost : per item
+        Money a unit and day of backlog.
+    shortage_cost : per item, default 0
+        Money for each unit by which a backlog grows.
+
+    Returns
+    -------
+    float
+        Money a day.
+    """
     prices = _prices(problem, backorder_cost, shortage_cost)
     return sum(_least_cost(problem, [i], *prices, 0)[0] for i in range(len(problem)))
 
@@ -43,8 +58,27 @@ def backorder_bound(
 def backorder_cycle(
     problem: Problem, *, backorder_cost: PerItem, shortage_cost: PerItem = 0
 ) -> Plan:
-    """The best common cycle, which is Gupta's upper bound. `details` has each `peak_backlog`.
+    """Find the best common cycle and backlogs if customers will wait: Gupta's upper bound.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    backorder_cost : per item
+        Money a unit and day of backlog.
+    shortage_cost : per item, default 0
+        Money for each unit by which a backlog grows.
+
+    Returns
+    -------
+    Plan
+        The optimum among common cycles, with `backorder_bound` as its lower bound. Its `details`
+        are:
+
+        - `peak_backlog`: by item, its greatest backlog in units.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> problem = load("bomberger")
     >>> backorder_cycle(problem, backorder_cost=3 * problem.holding_cost)
@@ -77,11 +111,28 @@ def backorder_cycle(
 def backorder_lots(
     problem: Problem, *, backorder_cost: PerItem, sequence: Iterable[Any] | None = None
 ) -> Plan:
-    """Time-varying lots and backlogs, for a backorder cost alone.
+    """Find lots and backlogs that vary within a cycle, for a backorder cost alone.
 
-    The review gives no procedure, so this is ours. For a sequence of up to 200 runs, the timing is
-    the best in which every run starts with no stock and ends with no backlog. Without a `sequence`,
-    one comes from the classical problem with holding costs h b / (h + b).
+    The review gives no procedure, so this is ours. The timing is the best in which every run starts
+    with no stock and ends with no backlog. The default sequence is for the classical problem with
+    holding costs h b / (h + b).
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    backorder_cost : per item
+        Money a unit and day of backlog, above zero.
+    sequence : iterable of str, optional
+        The item of each run, up to 200 runs. By default it comes from a classical heuristic, and
+        the result is not proven optimal.
+
+    Returns
+    -------
+    Plan
+        With the capacity bound of that classical problem as its lower bound. Its `details` are:
+
+        - `peak_backlog`: by item, its greatest backlog in units.
     """
     waiting = by_item(problem, "backorder_cost", backorder_cost, zero_allowed=False)
     require_finite_optimum(problem)

@@ -26,7 +26,7 @@ from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem
 from elspkit.scheduling import build_schedule
 from elspkit.scheduling.building import sequence_positions
-from elspkit.scheduling.searching import Order, descend, moves
+from elspkit.scheduling.searching import Moves, Order, descend
 from elspkit.variants._changeover_plant import Plant
 from elspkit.variants.plan import Plan
 
@@ -42,11 +42,28 @@ def changeover_cycle(
     changeover_cost: ArrayLike | None = None,
     sequence: Iterable[Any] | None = None,
 ) -> Plan:
-    """The best order for a common cycle: exact up to 12 items, and by local search beyond.
+    """Find the best order for a common cycle, when a setup depends on the item before.
 
-    Each matrix goes from the row's item to the column's, and replaces the problem's own setups. A
-    labelled DataFrame is matched by name. Diagonals are ignored. A `sequence`, in which items may
-    recur, is kept instead, and gets its best lots under Maxwell's zero-switch rule.
+    The order is exact up to 12 items, and comes from a local search beyond. Among orders that cost
+    the same, it is the one with the least changeover time.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    changeover_time, changeover_cost : matrix, optional
+        Days and money to change from the row's item to the column's. Each replaces the problem's
+        own setups. A labelled DataFrame is matched by name, and the diagonal is ignored.
+    sequence : iterable of str, optional
+        An order to keep, of up to 200 runs, in which items may recur. It gets its best lots under
+        Maxwell's zero-switch rule.
+
+    Returns
+    -------
+    Plan
+        Its lower bound gives each item its quickest and its cheapest changeover. Its `details` are:
+
+        - `sequence`: the items in the order of their runs.
     """
     plant = Plant.checked(problem, changeover_time, changeover_cost)
     if sequence is None:
@@ -67,12 +84,31 @@ def horizon_cycle(
     changeover_cost: ArrayLike | None = None,
     max_frequency: int = 8,
 ) -> Plan:
-    """A cycle that fits a whole number of times, `details["repeats"]`, into the horizon.
+    """Find a cycle that fits a whole number of times into a horizon, such as a planning calendar.
 
     Singh & Foster's three stages: frequencies and average changeovers are revised in turn; the runs
     are dealt into partial sequences; and each run starts on empty stock. The review gives no more,
-    so we start from the best tour, take Segerstedt's frequencies, and end with a local search. No
-    item runs more than `max_frequency` times a cycle; with 1, the result is exact up to 12 items.
+    so we start from the best tour, take Segerstedt's frequencies, and end with a local search.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    horizon_days : float
+        Working days after which the schedule must repeat.
+    changeover_time, changeover_cost : matrix, optional
+        Days and money to change from the row's item to the column's. Each replaces the problem's
+        own setups. A labelled DataFrame is matched by name, and the diagonal is ignored.
+    max_frequency : int, default 8
+        The most runs of one item in a cycle. With 1, the result is exact up to 12 items.
+
+    Returns
+    -------
+    Plan
+        With the lower bound of `changeover_cycle`. Its `details` are:
+
+        - `sequence`: the items in the order of their runs.
+        - `repeats`: the number of cycles in the horizon.
     """
     plant = Plant.checked(problem, changeover_time, changeover_cost)
     horizon = number("horizon_days", horizon_days)
@@ -86,7 +122,7 @@ def horizon_cycle(
 
     def neighbours(order: Order) -> list[Order]:
         """One run moved, left out or added."""
-        found = moves(order)
+        found = list(Moves(order))
         for place, item in enumerate(order):
             if order.count(item) > 1:
                 found.append(order[:place] + order[place + 1 :])
@@ -101,7 +137,7 @@ def horizon_cycle(
             f"takes {plant.model(tour).shortest:.6g} days"
         )
     if most > 1 and len(problem) > 2:
-        # The tour twice over lets the search thin out an item, which one tour cannot.
+        # From the tour run twice, dropping one run makes an item rarer than the others.
         starts = [min(_staged(plant, tour, most), key=price), tour]
         starts += [tour * 2] * (2 * len(tour) <= _MOST_RUNS)
         ends = [descend(start, price, _TRIALS, neighbours) for start in dict.fromkeys(starts)]

@@ -29,12 +29,24 @@ HourlyCost = float | Mapping[float, float] | Callable[[float], float]
 
 
 def daily_facility_cost(hours: float, hourly_cost: HourlyCost) -> float:
-    """The cost of opening for `hours` a day. `hourly_cost` is one of:
+    """The cost of keeping the facility open for one day.
 
-    - a number, the same for every hour;
-    - a mapping from the hour at which each shift ends to the cost of an hour in that shift;
-    - a function from the hours a day to the average cost of an hour, the paper's FC(V).
+    Parameters
+    ----------
+    hours : float
+        Open hours in the day.
+    hourly_cost : float, mapping or function
+        Money an open hour: a number for every hour; a mapping from the hour at which each shift
+        ends to the cost of an hour in that shift; or a function from the hours a day to the average
+        cost of an hour, the paper's FC(V).
 
+    Returns
+    -------
+    float
+        Money a day.
+
+    Examples
+    --------
     >>> daily_facility_cost(10, {8: 1200, 16: 800})
     11200.0
     """
@@ -60,12 +72,35 @@ def compare_hours(
     choose_frequencies: Callable[[Problem], ArrayLike] = balanced_frequencies,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A row for each number of hours a day, with costs a day.
+    """Solve the problem for each length of the working day, and add the facility's cost.
 
-    `setup`, `holding`, `facility` and their `total` are the paper's formula costs. `schedule` can
-    be run with the same `frequencies`, and `runnable_total` is its true cost with the facility's.
-    Hours that cannot meet demand have a `utilisation` of 1 or more, and nothing else.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine, at any hours a day that meet demand.
+    hours : iterable of float
+        The working hours a day to try.
+    hourly_cost : float, mapping or function, default 0
+        As in `daily_facility_cost`.
+    choose_frequencies : function, optional
+        From a problem to each item's runs a cycle; by default, Segerstedt's heuristic.
+    seed : int, default 0
+        Steers any random search. The same seed gives the same result.
 
+    Returns
+    -------
+    DataFrame
+        A row for each number of hours. Those that cannot meet demand have a `utilisation` of 1 or
+        more, and nothing else.
+
+        - `frequencies`, `cycle_days`, `shortest_cycle_days`: runs a cycle, the best cycle, and the
+          shortest in which the setups fit.
+        - `setup`, `holding`, `facility`, `total`: the paper's formula costs, in money a day.
+        - `schedule`, `runnable_total`: a schedule with those frequencies that can be run, and its
+          true cost a day with the facility's.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> compare_hours(load("brander-segerstedt-1"), [4, 8], 600)["total"].round().tolist()
     [nan, 8490.0]
@@ -102,10 +137,29 @@ def compare_hours(
 def choose_hours(
     problem: Problem, hours: Iterable[float], hourly_cost: HourlyCost, *, seed: int = 0
 ) -> pd.Series:
-    """The row of `compare_hours` whose schedule really costs least, with its `hours`.
+    """Choose the working hours a day whose schedule really costs least, with the facility's cost.
 
     The paper chooses by formula cost instead, which is `compare_hours(...)["total"].idxmin()`.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine, at any hours a day that meet demand.
+    hours : iterable of float
+        The working hours a day to try.
+    hourly_cost : float, mapping or function
+        As in `daily_facility_cost`.
+    seed : int, default 0
+        Steers any random search. The same seed gives the same result.
+
+    Returns
+    -------
+    Series
+        That row of `compare_hours`, with its `hours`. `solve(problem, "choose-hours")` gives it as
+        a `Solution`, with the charge `facility`, and with `hours` a day in its `details`.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> int(choose_hours(load("brander-segerstedt-1"), range(5, 17), 1800)["hours"])
     7

@@ -42,10 +42,35 @@ def integer_program(
     periods: int = 120,
     max_lots: int = 3,
 ) -> Plan:
-    """Make each item in up to `max_lots` equal lots, whose setups start as a period does.
+    """Plan from today's stocks to a horizon, with equal lots whose setups start as a period does.
 
     A binary variable says that lot k of n starts in a given period. More than 20,000 of them are
     refused. If 500 nodes do not prove a plan optimal, its notes say so.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    horizon_days : float
+        Working days to plan for.
+    opening_stock : per item
+        Units on hand on day 0.
+    closing_stock : per item, default 0
+        Units that must be left at the horizon.
+    backorder_cost : per item, optional
+        Money a unit and day of backlog. Without it, no demand may wait.
+    periods : int, default 120
+        The number of equal periods into which the horizon is cut.
+    max_lots : int, default 3
+        The most lots of one item.
+
+    Returns
+    -------
+    Plan
+        Its schedule runs once, with the horizon as `cycle_days`. It has no lower bound. Its
+        `details` are:
+
+        - `total_cost`: money over the whole horizon.
     """
     case = _Horizon.checked(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
     periods, most = whole_number("periods", periods), whole_number("max_lots", max_lots)
@@ -107,10 +132,34 @@ def dynamic_program(
     backorder_cost: PerItem | None = None,
     periods: int = 120,
 ) -> Plan:
-    """Make each item at most once. Between lots, the machine idles for whole periods or not at all.
+    """Plan from today's stocks to a horizon, and make each item at most once.
 
-    A state is the set of items made and the periods idled, which together fix the day. More than
-    14 items to make, or 5 million states, are refused.
+    Between lots, the machine idles for whole periods or not at all. A state is the set of items
+    made and the periods idled, which together fix the day. More than 14 items to make, or 5 million
+    states, are refused.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    horizon_days : float
+        Working days to plan for.
+    opening_stock : per item
+        Units on hand on day 0.
+    closing_stock : per item, default 0
+        Units that must be left at the horizon.
+    backorder_cost : per item, optional
+        Money a unit and day of backlog. Without it, no demand may wait.
+    periods : int, default 120
+        The number of equal periods into which the horizon is cut.
+
+    Returns
+    -------
+    Plan
+        Its schedule runs once, with the horizon as `cycle_days`. It has no lower bound. Its
+        `details` are:
+
+        - `total_cost`: money over the whole horizon.
     """
     case = _Horizon.checked(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
     step, wanted = case.days / whole_number("periods", periods), case.wanted

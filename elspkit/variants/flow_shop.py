@@ -41,11 +41,26 @@ def flow_cycle(
     earlier_stages: Sequence[Problem] | None = None,
     sequence: Iterable[Any] | None = None,
 ) -> Plan:
-    """The best cycle and start times. The plan has a schedule for each stage.
+    """Find the best common cycle and start times for items that pass through several stages.
 
-    A stage is a `Problem` with the same items and demands as the others. Its holding cost is that
-    of its own output. Without a `sequence` the order is chosen too: exactly up to 6 items, and by
-    local search beyond. Days count from the first setup, so later stages may pass the cycle's end.
+    Parameters
+    ----------
+    stages : sequence of Problem, or Problem
+        All stages in order, or only the last if there are `earlier_stages`. They have the same
+        items and demands. A stage's holding cost is that of its own output.
+    earlier_stages : sequence of Problem, optional
+        The stages before the last, in order.
+    sequence : iterable of str, optional
+        The order of the items, each once. By default it is chosen too: exactly up to 6 items, and
+        by local search beyond.
+
+    Returns
+    -------
+    Plan
+        With a schedule for each stage, and no lower bound. Days count from the first setup, so
+        later stages may pass the cycle's end. Its `details` are:
+
+        - `sequence`: the items in the order of their runs.
     """
     shop = _Shop(_checked(stages, earlier_stages))
     first, notes = shop.stages[0], list[str]()

@@ -45,11 +45,39 @@ def invest(
     quality_exponent: PerItem = 1,
     overtime_cost: float | None = None,
 ) -> Plan:
-    """The best common cycle, with each item's `setup_share` and `defect_share` in `details`.
+    """Find the best common cycle, with investments in quicker setups and in fewer defects.
 
-    The options are a, alpha, q, r, b, beta and c. With an exponent of 1, an investment is the
-    charge a day for halving. An investment or overtime that is left out is not available. Overtime
-    takes no working time, so the schedule shows only the rest of each setup.
+    The letters are those of the module's formula. An investment or overtime that is left out is not
+    available. Overtime takes no working time, so the schedule shows only the rest of each setup.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    setup_investment : per item, optional
+        a, in money a day. With an exponent of 1, it is the charge for halving a setup.
+    setup_exponent : per item, default 1
+        alpha: how steeply that charge rises as the setup shrinks.
+    defect_drift : per item, default 0
+        q: what the chance of a defect gains with each unit of a lot.
+    rework_cost : per item, default 0
+        r, in money a defective unit.
+    quality_investment : per item, optional
+        b, in money a day. With an exponent of 1, it is the charge for halving the drift.
+    quality_exponent : per item, default 1
+        beta: how steeply that charge rises as the drift shrinks.
+    overtime_cost : float, optional
+        c, in money for a day of setup work done in overtime.
+
+    Returns
+    -------
+    Plan
+        Its `charges` are rework, overtime and the two investments. It has no lower bound. Its
+        `details` are:
+
+        - `setup_share`: by item, the share of its setup time and cost that is left.
+        - `defect_share`: by item, the share of its drift that is left.
+        - `overtime_days`: days of setup work in overtime, in each cycle.
     """
     setups = _Lever.checked(problem, "setup", setup_investment, setup_exponent)
     quality = _Lever.checked(problem, "quality", quality_investment, quality_exponent)
@@ -83,7 +111,7 @@ def invest(
         invested = setups.cost(setup_share) + quality.cost(defect_share)
         return float(a_cycle / cycle + (slope + defect_slopes @ defect_share) * cycle + invested)
 
-    # Defects weigh on a long cycle as holding does.
+    # The cost of defects grows with the cycle as holding cost does, so it joins the first guess.
     as_holding = 2 * defect_slopes / (problem.demand_rate * (1 - problem.load))
     guess = best_cycle(problem.replace(holding_cost=problem.holding_cost + as_holding))
     rigid = setups.charge is None and wage == math.inf

@@ -35,12 +35,31 @@ _FULL = 1 - 1e-9
 
 
 def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool = False) -> Plan:
-    """The best allocation, exact up to 14 items. `details["machine"]` gives each item's machine.
+    """Share the items among identical machines, each of which runs a common cycle of its own.
 
-    A `Problem` must fit on one machine. For a greater load, pass a table in the form of
-    `Problem.to_frame()`. Past the limit, or with `alternate`, Carreno's alternation is used, to
-    which we add moves and swaps of single items.
+    The allocation is exact up to 14 items. Beyond, it is Carreno's alternation, to which we add
+    moves and swaps of single items.
 
+    Parameters
+    ----------
+    problem : Problem or DataFrame
+        The items. For a load that one machine cannot carry, make the problem with `machines`, as in
+        `load(path, machines=2)`, or pass a table that `Problem.from_frame` takes.
+    machines : int
+        The number of machines.
+    alternate : bool, default False
+        Use the alternation however few the items are.
+
+    Returns
+    -------
+    Plan
+        With a schedule for each machine that is used, and the independent solution as its lower
+        bound. Its `details` are:
+
+        - `machine`: by item, its machine, counted from 1.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> allocate(load("bomberger"), machines=2)
     <Plan by allocate: 34.372 a day, 10 runs, optimal>

@@ -34,10 +34,25 @@ Grid = float | xr.DataArray
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pair:
-    """Two parts, in the units of `Problem`. Any value may be a grid; grids broadcast by name.
+    """Two parts that can be made alone or in one joint run.
 
-    `load_i` is d_i / p_i, so a change of demand changes the rate with it, as in the paper.
-    A joint setup costs `joint_setup` (s_a + s_b), and p_ij is `joint_rate` p_i.
+    Any value may be a grid, which is an `xarray.DataArray`. Grids broadcast by name: see `sweep`.
+
+    Parameters
+    ----------
+    demand_a, demand_b : float or grid
+        Units a day.
+    load_a, load_b : float or grid
+        Demand over the production rate alone. So a change of demand changes the rate with it, as in
+        the paper.
+    setup_a, setup_b : float or grid
+        Money a setup for the part alone.
+    holding_a, holding_b : float or grid
+        Money a unit and day.
+    joint_setup : float or grid, default 0.5
+        A joint setup's cost, as a share of the two setups together.
+    joint_rate : float or grid, default 0.5
+        Each part's rate in a joint run, as a share of its rate alone.
     """
 
     demand_a: Grid
@@ -68,7 +83,21 @@ class Pair:
 
     @classmethod
     def from_problem(cls, problem: Problem, a: str, b: str, **joint: Grid) -> "Pair":
-        """Items `a` and `b` of a problem. `joint` may set `joint_setup` and `joint_rate`."""
+        """Take two items of a problem as a pair.
+
+        Parameters
+        ----------
+        problem : Problem
+            The items and the machine.
+        a, b : str
+            The names of the two items.
+        **joint
+            `joint_setup` and `joint_rate`, as in `Pair`.
+
+        Returns
+        -------
+        Pair
+        """
         if str(a) == str(b):
             raise ProblemError(f"a pair needs two items, and both are {a!r}")
         values: dict[str, Grid] = {}
@@ -85,7 +114,17 @@ class Pair:
         return cls(**values, **joint)
 
     def sweep(self, **axes: ArrayLike) -> "Pair":
-        """A copy in which each named value runs along an axis of that name."""
+        """A copy in which some values are grids.
+
+        Parameters
+        ----------
+        **axes
+            For a parameter of `Pair`, the values that it takes along an axis of the same name.
+
+        Returns
+        -------
+        Pair
+        """
         known = [field.name for field in fields(self)]
         if unknown := set(axes) - set(known):
             raise ProblemError(f"a pair has no {min(unknown)}: choose from {', '.join(known)}")
@@ -93,9 +132,25 @@ class Pair:
 
 
 def plan(pair: Pair, joint_share: Grid) -> xr.Dataset:
-    """The cost a day, the best cycles and each part's jointly made fraction, at a joint share.
+    """Cost a pair of parts at a given amount of joint production.
 
-    A kind of run that makes nothing costs nothing, and its cycle is NaN.
+    Parameters
+    ----------
+    pair : Pair
+        The two parts.
+    joint_share : float or grid
+        From 0 to 1: the share of the most that can be made jointly.
+
+    Returns
+    -------
+    xarray.Dataset
+        With these variables:
+
+        - `cost`: money a day.
+        - `joint_fraction_a`, `joint_fraction_b`: the share of each part's demand that is made
+          jointly.
+        - `cycle_a`, `cycle_b`, `cycle_joint`: the best days between runs of each kind. A kind that
+          makes nothing costs nothing, and its cycle is NaN.
     """
     share = xr.DataArray(joint_share)
     if not ((share >= 0) & (share <= 1)).all():
@@ -125,12 +180,25 @@ def plan(pair: Pair, joint_share: Grid) -> xr.Dataset:
 
 
 def compare_options(pair: Pair) -> xr.Dataset:
-    """The three options side by side, and the `plan` of the best.
+    """Compare making two parts alone (EMQ), jointly as far as possible (Pure Mix), and both (Mix).
 
-    `option_cost` has the axis `option`: emq, pure-mix and mix. Mix is the cheapest of the joint
-    shares 0.05, 0.10, ... 0.95. `best` names the cheapest option, and `saving` is its share of
-    EMQ's cost saved.
+    Parameters
+    ----------
+    pair : Pair
+        The two parts.
 
+    Returns
+    -------
+    xarray.Dataset
+        The `plan` of the cheapest option, and:
+
+        - `option_cost`: money a day, on the axis `option`: emq, pure-mix and mix. Mix is the
+          cheapest of the joint shares 0.05, 0.10, ... 0.95.
+        - `best`: the name of the cheapest option.
+        - `saving`: the share of EMQ's cost that it saves.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> result = compare_options(Pair.from_problem(load("bomberger"), "2", "3"))
     >>> print(result["best"].item(), f"{result['saving'].item():.1%}")

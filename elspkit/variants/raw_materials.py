@@ -43,10 +43,34 @@ def material_cycle(
     material_price: PerItem = 0,
     max_multiple: int = 12,
 ) -> Plan:
-    """The best lots and orders, with m and each k up to `max_multiple`, which is at most 24.
+    """Find the best equal lots of two items, together with the orders of their raw materials.
 
-    `usage` is material a unit made, and `decay_rate` is a share a day. `details` has each item's
-    `runs_per_order`, the `orders` as a table, and each `material_stock` by day.
+    Parameters
+    ----------
+    problem : Problem
+        Two items and the machine.
+    order_cost : per item
+        Money an order of material.
+    material_holding_cost : per item
+        Money a unit of material and day.
+    usage : per item, default 1
+        Units of material in a unit that is made.
+    decay_rate : per item, default 0
+        The share of the stored material that is lost in a day.
+    material_price : per item, default 0
+        Money a unit of material that is lost.
+    max_multiple : int, default 12
+        The limit on the whole numbers m and k of the module's formula, at most 24.
+
+    Returns
+    -------
+    Plan
+        Its `charges` are ordering, material holding and decay. It has no lower bound. Its `details`
+        are:
+
+        - `runs_per_order`: by item, the runs that one order feeds; 0.5 is two orders a run.
+        - `orders`: a DataFrame with each delivery's `item`, `day`, and `quantity` in units.
+        - `material_stock`: by item, a Series of the units of material by day.
     """
     require_two_items(problem, "material_cycle")
     material = _Materials(

@@ -98,7 +98,18 @@ class ShortagePlan(Plan):
         return self.schedules[0].runs
 
     def stock(self, item: str) -> pd.Series:
-        """The item's stock by day, at the corners of its path, for one cycle from its run."""
+        """One item's stock, for one cycle from the start of its run.
+
+        Parameters
+        ----------
+        item : str
+            The item's name.
+
+        Returns
+        -------
+        Series
+            Units by day, at the corners of the path.
+        """
         if item not in self.problem.items:
             raise ScheduleError(f"item {item!r} is not in the problem")
         i = self.problem.items.index(item)
@@ -121,7 +132,24 @@ class ShortagePlan(Plan):
 def plan_for(
     problem: Problem, shortage_cost: PerItem, shares: PerItem, cycle_days: float
 ) -> ShortagePlan:
-    """A plan of your own, if the machine can follow it."""
+    """Cost a make-or-buy plan of your own, if the machine can follow it.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    shortage_cost : per item
+        What a bought unit costs more than a made one, in money a unit.
+    shares : per item
+        The share of demand that is made, from 0 to 1.
+    cycle_days : float
+        Working days from one run of an item to its next.
+
+    Returns
+    -------
+    ShortagePlan
+        Its `details` have `shares`: by item, the share of demand that is made.
+    """
     made = by_item(problem, "share", shares)
     if made.max() > 1:
         raise ElspError(f"item {problem.items[made.argmax()]!r}: share is above 1")
@@ -136,10 +164,27 @@ def best_plan(
     partial: bool = True,
     short_during_setup: bool = False,
 ) -> ShortagePlan:
-    """The cheapest plan on a common cycle, for up to 10 items.
+    """Find the cheapest shares to make and to buy in, on a common cycle, for up to 10 items.
 
-    Without `partial`, an item is bought in full, or else is short no longer than it has to be.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    shortage_cost : per item
+        What a bought unit costs more than a made one, in money a unit.
+    partial : bool, default True
+        Whether any share may be made. Otherwise an item is bought in full, or else is short no
+        longer than it has to be.
+    short_during_setup : bool, default False
+        Whether each item must be out of stock during its own setup, as in section 5.4.2.
 
+    Returns
+    -------
+    ShortagePlan
+        Its `details` have `shares`: by item, the share of demand that is made.
+
+    Examples
+    --------
     >>> problem = Problem(demand_rate=[200, 300], production_rate=[500, 600], setup_cost=[100, 1],
     ...                   holding_cost=[0.005, 0.002], setup_time=0)
     >>> best_plan(problem, [1, 0.005])
@@ -162,8 +207,20 @@ def best_plan(
 def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
     """The review's procedure: make an item in full if that beats buying on a machine of its own.
 
-    The items that pass share a common cycle. That can cost more than `best_plan` does, even with
-    no partial shares, because the test ignores what sharing a cycle costs.
+    The items that pass share a common cycle. That can cost more than `best_plan` does, even with no
+    partial shares, because the test ignores what sharing a cycle costs.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    shortage_cost : per item
+        What a bought unit costs more than a made one, in money a unit.
+
+    Returns
+    -------
+    ShortagePlan
+        Its `details` have `shares`: by item, the share of demand that is made.
     """
     prices = by_item(problem, "shortage_cost", shortage_cost)
     require_own_optima(problem)
@@ -173,10 +230,22 @@ def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
 
 
 def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
-    """Each item's `lot_size` and `shortage_days` by equations 5.20 and 5.21, or NaN if not real.
+    """The roots of the review's first-order conditions, by its equations 5.20 and 5.21.
 
-    The review's argument rests on these roots of its first-order conditions. They are never a
-    plan: the shortage time is -lot_size / d_i, which leaves a cycle of no length.
+    Its argument rests on them. They are never a plan: the shortage time is -lot_size / d_i, which
+    leaves a cycle of no length.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    shortage_cost : per item
+        What a bought unit costs more than a made one, in money a unit.
+
+    Returns
+    -------
+    DataFrame
+        Each item's `lot_size` in units and its `shortage_days`, or NaN where the root is not real.
     """
     require_own_optima(problem)
     demand, slopes = problem.demand_rate, holding_slopes(problem)
@@ -224,11 +293,12 @@ def _best_for(
 
     def cost_at(cycle: float) -> float:
         shares = shares_at(cycle)
-        # An item of the set pays for its setup even at a share of zero: that keeps one minimum.
+        # Charge the setup even at a share of zero. Otherwise the cost would jump as the cycle
+        # changes, and the line search needs a single minimum.
         unused = problem.setup_cost @ (made & (shares == 0)) / cycle
         return _cost(problem, prices, shares, cycle) + float(unused)
 
-    # At this cycle the largest shares just fit. Without them, the setups alone must.
+    # The shortest cycle in which every item's largest share fits beside the setups.
     full = (setup_days - (loads * lost_days) @ made) / (1 - loads @ made)
     fixed = (problem.setup_cost + (savings + slopes * lost_days) * lost_days) @ made
     cycle = max(float(full), float(np.sqrt(fixed / (slopes @ made))))

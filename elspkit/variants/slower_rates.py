@@ -39,10 +39,29 @@ _ROUNDING = 1e-7
 
 
 def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
-    """The best common cycle: Silver's with rigid rates, or Moon, Gallego & Simchi-Levi's.
+    """Find the best common cycle if the machine may run slowly instead of idling.
 
-    `details` names the `slowed` items, and `to_frame()` has each run's slow days and rate.
+    It is Silver's with rigid rates, and Moon, Gallego & Simchi-Levi's with flexible ones, which
+    take up to 200 items.
 
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    flexible : bool, default False
+        Whether a run may follow demand first and then go to its full rate. Otherwise it is rigid:
+        it keeps one rate throughout.
+
+    Returns
+    -------
+    Plan
+        Its `to_frame()` has each run's `slow_days`, and its `slow_rate` in units a day. Its
+        `details` are:
+
+        - `slowed`: the items that run below their full rate.
+
+    Examples
+    --------
     >>> from elspkit import load
     >>> slowed_cycle(load("bomberger")).details
     {'slowed': ('8',)}
@@ -56,11 +75,29 @@ def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
 def slowed_lots(
     problem: Problem, *, flexible: bool = False, sequence: Iterable[Any] | None = None
 ) -> Plan:
-    """Slower rates in any sequence of up to 200 runs, each of which starts on empty stock.
+    """Find lots and slower rates for a sequence of runs, each of which starts on empty stock.
 
     Flexible rates (Sheldon) are the optimum for the sequence. Rigid ones (Inman & Jones) are a
-    local optimum, in which each run has its own rate. Without a `sequence`, a classical one is
-    used.
+    local optimum, in which each run has its own rate.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    flexible : bool, default False
+        Whether a run may follow demand first and then go to its full rate. Otherwise it is rigid:
+        it keeps one rate throughout.
+    sequence : iterable of str, optional
+        The item of each run, up to 200 runs. By default it comes from a classical heuristic, and
+        the result is not proven optimal.
+
+    Returns
+    -------
+    Plan
+        Its `to_frame()` has each run's `slow_days`, and its `slow_rate` in units a day. Its
+        `details` are:
+
+        - `slowed`: the items that run below their full rate.
     """
     _require_optimum(problem)
     timing = _flexible if flexible else _rigid
@@ -72,11 +109,23 @@ def slowed_lots(
 
 
 def slowing_test(problem: Problem) -> pd.DataFrame:
-    """Which items may be worth slowing, after Gallego (1993). The derivation is ours.
+    """Find which item may be worth slowing, after Gallego (1993). The derivation is ours.
 
-    Spare time is best spent on the item with the highest `break_even_price` of a machine day. It is
-    the `candidate`, if that is above the `machine_price` that setups put on a day. With no
-    candidate, slower rates cannot improve on the capacity bound.
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+
+    Returns
+    -------
+    DataFrame
+        A row an item.
+
+        - `break_even_price`: the money for a day of machine time below which the item would rather
+          follow its demand.
+        - `machine_price`: the money that the setups' need for time makes such a day worth.
+        - `candidate`: whether the item's price is the highest, and above the machine's. With no
+          candidate, slower rates cannot improve on the capacity bound.
     """
     slopes, rest = holding_slopes(problem), 1 - problem.load
     timed = slopes * problem.setup_time

@@ -34,10 +34,29 @@ _MOST_RUNS, _MOST_RUNS_OF_ONE = 13, 40
 def limited_cycle(
     problem: Problem, *, space_limit: float, space: PerItem = 1, max_runs: int = 10
 ) -> Plan:
-    """The cheapest super cycle whose stocks never take more than `space_limit`.
+    """Find the cheapest cycle of two items whose stocks always fit into one store.
 
-    It is exact among orders whose runs start on empty stock, and which have up to `max_runs` runs
-    (at most 13), or one run of one item and up to 40 of the other. Every run pays its setup.
+    It is exact among orders whose runs start on empty stock, and which have up to `max_runs` runs,
+    or one run of one item and up to 40 of the other. Every run pays its setup.
+
+    Parameters
+    ----------
+    problem : Problem
+        Two items and the machine.
+    space_limit : float
+        The size of the store, in the measure of `space`.
+    space : per item, default 1
+        The space that a unit takes, in a measure of your choice.
+    max_runs : int, default 10
+        The most runs in a cycle, at most 13.
+
+    Returns
+    -------
+    Plan
+        With the capacity bound as its lower bound. Its `details` are:
+
+        - `sequence`: the items in the order of their runs.
+        - `peak_space`: the most space in use at any time, in the measure of `space`.
     """
     require_two_items(problem, "limited_cycle")
     limit = number("space_limit", space_limit)
@@ -104,6 +123,7 @@ class _Store:
         return model.setup_cost / days + model.equal_lot_slope * days
 
     def timing(self) -> Timing:
+        """The cheapest idle times under which the stocks fit the store."""
         model, spare = self.model, self.model.problem.spare_time
         slopes = holding_slopes(model.problem)[model.sequence]
         room = np.maximum(self.limit - self.least, 0)

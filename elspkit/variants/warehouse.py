@@ -36,10 +36,27 @@ _MOST_ITEMS_EXACT, _TRIALS = 14, 20_000
 
 
 def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | None = None) -> Plan:
-    """The common cycle with the least `details["peak_space"]`, where a unit takes `space`.
+    """Find the order and idle times of a common cycle that need the smallest store.
 
-    The cycle is the shortest that the setups allow, unless given. The order and the idle times are
-    exact up to 14 items, and by local search beyond. `optimal` speaks of space, and not of cost.
+    They are exact up to 14 items, and come from a local search beyond.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    space : per item, default 1
+        The space that a unit takes, in a measure of your choice.
+    cycle_days : float, optional
+        The cycle in working days; by default, the shortest that the setups allow.
+
+    Returns
+    -------
+    Plan
+        Its `optimal` speaks of space, and its lower bound of cost. Its `details` are:
+
+        - `sequence`: the items in the order of their runs.
+        - `peak_space`: the most space in use at any time, in the measure of `space`.
+        - `space_bound`: the peak that no order in this cycle can go below.
     """
     flow = by_item(problem, "space", space) * problem.demand_rate
     if not flow.any():
