@@ -1,6 +1,7 @@
 """A method's options as people type them, with values from columns, sheets and other files."""
 
 import csv
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,6 +33,7 @@ PER_ITEM = {
 MATRICES = {"changeover_time": Dimension(0, 0, 1), "changeover_cost": _MONEY}
 # These count space and material in measures of the user's own, such as m3, so no unit applies.
 _AS_WRITTEN = ("space", "usage")
+_UNIT_IN_TITLE = re.compile(r"[a-z]+s|min|thousand|million")
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -164,11 +166,10 @@ class OptionReader:
                 raise ProblemError(f"--unit {name}={self.units[name]}: we do not know that unit")
             return unit
         for title in titles:
-            # Single letters and digits in a title, as in "Line D 100", are names and not units.
-            known = [w for w in words(title) if parse_unit([w], dimension) not in (None, Unit())]
+            # Outside brackets, "Line D 100", "Week 12" and "second line" state no unit.
             bracketed = words(title.partition("(")[2])
-            known = [w for w in known if w in bracketed or (len(w) > 1 and w.isalpha())]
-            if known:
+            stated = [w for w in words(title) if w in bracketed or _UNIT_IN_TITLE.fullmatch(w)]
+            if known := [w for w in stated if parse_unit([w], dimension) not in (None, Unit())]:
                 if (unit := parse_unit(known, dimension)) is None:
                     raise ProblemError(f"{title!r} names two units: set --unit {name}=UNIT")
                 return unit

@@ -77,9 +77,11 @@ def as_flags(options):
         yield from ("--option", f"{name}={value}")
 
 
-def test_every_variant_has_a_case_and_the_name_of_its_function():
+def test_every_variant_has_a_case_and_a_row_in_the_manual():
     assert list(CASES) == list(variants())
     assert not variants().keys() & METHODS.keys()
+    page = (ROOT / "docs/variants.md").read_text(encoding="utf-8")
+    assert [name for name in CASES if f"\n| `{name}` |" not in page] == []
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -230,7 +232,7 @@ def workbook(tmp_path):
     hours = (8 * DAYS).iloc[::-1]
     matrix = [["From \\ To", *hours.columns], *hours.reset_index().to_numpy().tolist()]
     sheets = {"Items": [header, *rows, ["Total", 1360]], "Changeover hours": matrix}
-    write_workbook(tmp_path / "plant.xlsx", sheets | {"Plain": matrix, "Short": matrix[:-1]})
+    write_workbook(tmp_path / "plant.xlsx", sheets | {"Week 12": matrix, "Short": matrix[:-1]})
 
 
 @pytest.mark.parametrize(
@@ -241,10 +243,10 @@ def workbook(tmp_path):
         ("least-space", ["space=Volume (m3)"], {"space": 3}),
         ("least-space", ['space==b:2,"c, d:3",a:1'], {"space": [1, 2, 3]}),
         ("changeover-cycle", ["changeover_time=Changeover hours"], {"changeover_time": DAYS}),
-        ("changeover-cycle", ["changeover_time=Plain"], {"changeover_time": 8 * DAYS}),
+        ("changeover-cycle", ["changeover_time=Week 12"], {"changeover_time": 8 * DAYS}),
         (
             "changeover-cycle",
-            ["changeover_time=Plain", "--unit=changeover_time=min"],
+            ["changeover_time=Week 12", "--unit=changeover_time=min"],
             {"changeover_time": DAYS / 60},
         ),
     ],
