@@ -124,13 +124,13 @@ def _cost_by_share(ax: Axes, plan: ShortagePlan, never_short: float) -> None:
     for share in shares:
         made = np.array([1, share])
         cycle = np.sqrt(pair.setup_cost @ (made > 0) / (holding_slopes(pair) @ made**2))
-        costs.append(plan_for(pair, plan.shortage_cost, made, cycle).cost)
+        costs.append(plan_for(pair, plan.shortage_cost, made, cycle).formula_cost)
     # Buying all of product 2 saves its setup, so that point stands apart from the curve.
     ax.plot(100 * shares[1:], costs[1:], color=MUTED)
     ax.text(86, costs[90], "on a common cycle", color=MUTED, ha="right")
     for label, point, colour, offset, side in [
         ("buy it all", (0, costs[0]), COLOURS[5], (0, 13), "left"),
-        ("make a part", (100 * plan.shares[1], plan.cost), COLOURS[1], (0, -15), "center"),
+        ("make a part", (100 * plan.shares[1], plan.formula_cost), COLOURS[1], (0, -15), "center"),
         ("make it all,\nby chapter 4", (100, never_short), COLOURS[0], (4, -28), "right"),
     ]:
         ax.plot(*point, "o", color=colour)

@@ -82,4 +82,4 @@ def choice_costs(pair: Problem, prices: ArrayLike) -> ChoiceCosts:
     first, second = (make_or_buy(pair, pi).shares > 0).tolist()
     whole = float(min(by_products_made.values()))
     procedure = float(by_products_made[first, second])
-    return ChoiceCosts(procedure, whole, min(whole, best_plan(pair, pi).cost))
+    return ChoiceCosts(procedure, whole, min(whole, best_plan(pair, pi).formula_cost))
