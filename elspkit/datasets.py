@@ -11,6 +11,7 @@ from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
 from elspkit.files.instance import read_problem
 from elspkit.files.units import Calendar
+from elspkit.files.writing import protect
 from elspkit.problem import Problem
 
 __all__ = ["DATASETS", "load", "table"]
@@ -87,6 +88,7 @@ def load(
         )
     try:
         if not named:
+            protect(source)
             return read_problem(
                 Path(source),
                 calendar=Calendar(hours_per_day, days_per_week, days_per_year),

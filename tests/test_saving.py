@@ -51,8 +51,8 @@ def test_names_are_never_formulas(solution, tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file(solution, tmp_path, monkeypatch):
-    def fail(book, path):
-        path.write_text("half")
+    def fail(book, file):
+        file.write(b"half")
         raise OSError(28, "No space left on device")
 
     (tmp_path / "plan.xlsx").write_text("old")

@@ -1,7 +1,10 @@
 """The `elspkit` command: parse, call, print. Heavy imports wait until a command runs."""
 
+from typing import Annotated
+
 import typer
 
+from elspkit.cli._shared import plain_errors
 from elspkit.cli.compendium import init, reproduce
 from elspkit.cli.files import datasets, template, verify
 from elspkit.cli.methods import methods
@@ -14,5 +17,24 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _show_version(asked: bool) -> None:
+    from importlib.metadata import version
+
+    if asked:
+        typer.echo(f"elspkit {version('elspkit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (solve, compare, verify, simulate, template, methods, datasets, init, reproduce):
-    app.command()(command)
+    app.command()(plain_errors()(command))

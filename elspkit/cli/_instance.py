@@ -11,7 +11,7 @@ import typer
 
 import elspkit
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit.cli._shared import Source, plain_errors
+from elspkit.cli._shared import Source
 
 
 def _option(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -55,18 +55,14 @@ def instance_flags(
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the arguments of `instance_flags` in place of its first, an `Instance`.
-
-    The whole command runs with plain errors.
-    """
+    """Give a command the arguments of `instance_flags` in place of its first, an `Instance`."""
     source, *options = inspect.signature(instance_flags).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         given = {option.name: arguments.pop(option.name) for option in options}
-        with plain_errors():
-            command(instance_flags(arguments.pop(source.name), **given), **arguments)
+        command(instance_flags(arguments.pop(source.name), **given), **arguments)
 
     parameters = [source, *own, *options]
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -88,8 +84,8 @@ class Instance:
 
     def read_with(
         self, texts: Mapping[str, str], defaults: Mapping[str, Any]
-    ) -> tuple["elspkit.Problem", dict[str, Any], list[Path]]:
-        """The problem, the values of a method's options, and all the files that were read."""
+    ) -> tuple["elspkit.Problem", dict[str, Any]]:
+        """The problem, and the values of a method's options."""
         from elspkit._checks import whole_number
         from elspkit.files.options import OptionReader, is_option, listed, typed
         from elspkit.files.units import Calendar
@@ -112,7 +108,7 @@ class Instance:
             else:
                 values[name] = reader.read(name, text, defaults[name])
         problem = problem.replace(notes=dict.fromkeys(filter(None, reader.notes)))
-        return problem, values, [Path(self.source), *reader.files]
+        return problem, values
 
     def _stage(self, path: Path, sheet: str | None) -> "elspkit.Problem":
         if self.utilisation is not None:

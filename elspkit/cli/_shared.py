@@ -1,6 +1,8 @@
 """What the commands have in common: their instance options, their console and their errors."""
 
+import errno
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,6 +26,13 @@ def plain_errors() -> Iterator[None]:
         yield
     except elspkit.ElspError as error:
         typer.echo(f"error: {error}", err=True)
+        raise typer.Exit(1) from None
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG):
+            raise
+        typer.echo(f"error: the output cannot be written: {error.strerror}", err=True)
+        # Python would try the unwritten text once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(1) from None
 
 

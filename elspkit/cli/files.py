@@ -10,7 +10,7 @@ from rich.table import Table
 import elspkit
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._reports import print_figures
-from elspkit.cli._shared import AsJson, plain_console, plain_errors
+from elspkit.cli._shared import AsJson, plain_console
 
 _TEMPLATE: list[list[str | float]] = [
     [
@@ -84,21 +84,19 @@ def template(
 ) -> None:
     """Write an example instance to fill in, or print it."""
     from elspkit.files.sheets import write_csv, write_workbook
-    from elspkit.files.solutions import checked_suffix
-    from elspkit.files.writing import replacing
+    from elspkit.files.writing import check_writable, replacing
 
     if path is None:
         typer.echo("\n".join(",".join(map(str, row)) for row in _TEMPLATE))
         return
-    with plain_errors():
-        suffix = checked_suffix(path, (".csv", ".xlsx"))
-        if path.exists():
-            raise elspkit.ElspError(f"{path} already exists")
-        with replacing(path) as draft:
-            if suffix == ".csv":
-                write_csv(draft, _TEMPLATE)
-            else:
-                write_workbook(draft, {"items": _TEMPLATE})
+    check_writable(path, (".csv", ".xlsx"))
+    if path.exists():
+        raise elspkit.ElspError(f"{path} already exists")
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".csv":
+            write_csv(draft, _TEMPLATE)
+        else:
+            write_workbook(draft, {"items": _TEMPLATE})
     typer.echo(f"Wrote {path}. Put in your own items, then run: elspkit solve {path}")
 
 

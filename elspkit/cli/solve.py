@@ -52,7 +52,6 @@ def solve(
 ) -> None:
     """Find a schedule, verify it, and print it with its cost. Ctrl-C gives the best so far."""
     from elspkit.methods import named
-    from elspkit.solution import headline, particulars
 
     given = {
         "effort": effort,
@@ -66,26 +65,22 @@ def solve(
     if twice := texts.keys() & options:
         raise elspkit.ElspError(f"{min(twice)} is given twice: as a flag, and with --option")
     chosen.check_options(method, [*options, *texts])
-    problem, values, inputs = instance.read_with(texts, chosen.defaults)
-    files = _output_files(out or [], inputs)
+    problem, values = instance.read_with(texts, chosen.defaults)
+    files = _output_files(out or [])
     with _progress_bar() as progress:
         if method == "best":
             options["progress"] = progress
         solution = elspkit.solve(problem, method, seed=seed, **options, **values)
-    # Printed first, so that a file that cannot be written does not lose the result.
-    if as_json:
-        typer.echo(solution.to_json())
-    else:
-        figures = {"method": solution.method, **headline(solution), **particulars(solution)}
-        if solution.cost is not None and solution.classical:
-            common = elspkit.costs.formula_cost(problem)
-            saving = round(1 - solution.cost / common, 9) + 0.0
-            figures["saving"] = f"{saving:.1%} on a common cycle, which costs {common:,.5g} a day"
-        print_figures(problem, figures, solution.notes)
-        if solution.feasible:
-            print_runs(solution)
+    # Saved first, since the output may be cut off; and printed even if saving fails.
+    try:
+        for path in files:
+            elspkit.save_solution(solution, path)
+    finally:
+        if as_json:
+            typer.echo(solution.to_json())
+        else:
+            _print_solution(solution)
     for path in files:
-        elspkit.save_solution(solution, path)
         typer.echo(f"Wrote {path}", err=True)
 
 
@@ -104,7 +99,7 @@ def compare(
     from elspkit.methods import METHODS, option_defaults
 
     texts, names = _option_texts(option), method or list(METHODS)
-    problem, values, _ = instance.read_with(texts, option_defaults(names, texts))
+    problem, values = instance.read_with(texts, option_defaults(names, texts))
     with Console(stderr=True).status("Solving"):
         rows = elspkit.compare(problem, method or None, seed=seed, **values).sort_values(
             "cost", kind="stable"
@@ -147,19 +142,30 @@ def _option_texts(given: list[str] | None) -> dict[str, str]:
     return texts
 
 
-def _output_files(asked: list[Path], inputs: list[Path]) -> list[Path]:
-    """Checked before the search, which takes time."""
-    from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS, checked_suffix
+def _print_solution(solution: "elspkit.Solution") -> None:
+    from elspkit.solution import headline, particulars
 
-    suffixes = {checked_suffix(path, DATA_FORMATS + CHART_FORMATS) for path in asked}
-    # Resolved, because new/../plant.csv does not exist until its folder has been made.
-    targets = [path.resolve() for path in asked if path.resolve().exists()]
-    for source in inputs:
-        if source.exists() and any(target.samefile(source) for target in targets):
-            raise elspkit.ElspError(f"--out would overwrite the input {source}")
-    if asked and not suffixes & set(CHART_FORMATS):
-        return [*asked, asked[0].with_name(f"{asked[0].stem}-gantt.png")]
-    return asked
+    figures = {"method": solution.method, **headline(solution), **particulars(solution)}
+    if solution.cost is not None and solution.classical:
+        common = elspkit.costs.formula_cost(solution.problem)
+        saving = round(1 - solution.cost / common, 9) + 0.0
+        figures["saving"] = f"{saving:.1%} on a common cycle, which costs {common:,.5g} a day"
+    print_figures(solution.problem, figures, solution.notes)
+    if solution.feasible:
+        print_runs(solution)
+
+
+def _output_files(asked: list[Path]) -> list[Path]:
+    """With the chart's file, and checked before the search, which takes time."""
+    from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS
+    from elspkit.files.writing import check_writable
+
+    files = list(asked)
+    if asked and not any(path.suffix.lower() in CHART_FORMATS for path in asked):
+        files.append(asked[0].parent / f"{asked[0].stem}-gantt.png")
+    for path in files:
+        check_writable(path, DATA_FORMATS + CHART_FORMATS)
+    return files
 
 
 @contextmanager

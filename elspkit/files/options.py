@@ -17,6 +17,7 @@ from elspkit.files.instance import _FIELDS, _assumed_units, _in_one_quantity_and
 from elspkit.files.numerals import decimal_mark, read_number
 from elspkit.files.table import find_table
 from elspkit.files.units import Calendar, Dimension, Unit, parse_unit, words
+from elspkit.files.writing import protect
 from elspkit.problem import Problem
 
 _MONEY, _RATIO = Dimension(1, 0, 0), Dimension(0, 0, 0)
@@ -41,8 +42,7 @@ _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "
 class OptionReader:
     """Reads options for a problem that came from `path`, or from a dataset if that is None.
 
-    The other fields are the arguments of `elspkit.load`. `notes` collects what was assumed, and
-    `files` the other files that were read.
+    The other fields are the arguments of `elspkit.load`. `notes` collects what was assumed.
     """
 
     problem: Problem
@@ -54,7 +54,6 @@ class OptionReader:
     columns: Mapping[str, str]
     units: Mapping[str, str]
     notes: list[str] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.notes += self.problem.notes
@@ -82,7 +81,7 @@ class OptionReader:
         if not text or not Path(text).is_file():
             known = f" ({', '.join(sheets)})" if sheets else ""
             raise ProblemError(f"{text!r} is neither a file nor a sheet of the instance{known}")
-        self.files.append(Path(text))
+        protect(text)
         return Path(text), None
 
     def _column(self, name: str, header: str) -> dict[str, float]:

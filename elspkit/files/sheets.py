@@ -1,24 +1,27 @@
 """Write tables as CSV or xlsx, in such a way that a spreadsheet program runs nothing in them."""
 
 import csv
+import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 Rows = Sequence[Sequence[Any]]
 # A spreadsheet program takes text that starts like this for a formula. An apostrophe stops that.
-_GUARDED = ("=", "+", "-", "@", "'")
+_GUARDED = ("=", "+", "-", "@", "'", "\t", "\r")
 
 
 def write_csv(path: Path, rows: Rows) -> None:
     """With a byte-order mark only if there are accents, which Excel garbles without one."""
-    guarded = [
-        [f"'{v}" if isinstance(v, str) and v.startswith(_GUARDED) else v for v in row]
-        for row in rows
-    ]
+    cells = [[guarded(v) if isinstance(v, str) else v for v in row] for row in rows]
     plain = all(str(value).isascii() for row in rows for value in row)
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(guarded)
+        csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(cells)
+
+
+def guarded(text: str) -> str:
+    """The text of a CSV cell, such that a spreadsheet program shows it and does not run it."""
+    return f"'{text}" if text.startswith(_GUARDED) else text
 
 
 def unguarded(text: str) -> str:
@@ -45,4 +48,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
                 if isinstance(cell.value, str):
                     cell.data_type, cell.number_format = "s", "@"
         sheet.freeze_panes = "A2"
-    book.save(path)
+    # An archive that a full disk has cut short complains again when Python collects it.
+    content = io.BytesIO()
+    book.save(content)
+    path.write_bytes(content.getbuffer())

@@ -5,7 +5,7 @@ Each format holds the whole record of `Solution.to_json`, laid out in its own wa
 
 import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from elspkit.files.grid import decode, read_bytes, read_grids
 from elspkit.files.solution_tables import read_about, read_tables, write_tables
 from elspkit.files.timeline import read_timeline
 from elspkit.files.units import Calendar
-from elspkit.files.writing import replacing
+from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
 from elspkit.schedule import TOLERANCE, Schedule
 from elspkit.solution import Solution, checked_charges
@@ -47,18 +47,20 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
         Of a classical method or of a variant.
     path : str or path
         Its ending chooses the format: .json, .csv or .xlsx; or .png, .pdf or .svg for the chart.
+        A file that `load` has read is refused.
     """
     path = Path(path)
-    suffix = checked_suffix(path, DATA_FORMATS + CHART_FORMATS)
+    check_writable(path, DATA_FORMATS + CHART_FORMATS)
+    suffix = path.suffix.lower()
     if not solution.feasible and suffix != ".json":
         raise ScheduleError(f"{path}: a solution without a schedule can only be saved as JSON")
-    with _naming(path), replacing(path) as draft:
+    with replacing(path) as draft:
         if suffix == ".json":
             draft.write_text(solution.to_json() + "\n", encoding="utf-8")
         elif suffix in CHART_FORMATS:
-            from elspkit.plots.timeline import save_gantt
+            from elspkit.plots.timeline import gantt_file
 
-            save_gantt(solution, draft)
+            draft.write_bytes(gantt_file(solution, suffix[1:]))
         else:
             write_tables(solution, draft)
 
@@ -175,17 +177,6 @@ def read_timetable(
         notes = (f"Taken from the saved solution, and not recomputed: {', '.join(stated)}.",)
         bound = None if bound is None else float(bound)
         return Timetable(problem, schedules, charges, bound, notes if stated else ())
-
-
-def checked_suffix(path: Path, formats: Sequence[str]) -> str:
-    """The file's format, if it is one of these and the file can be written."""
-    if path.suffix.lower() not in formats:
-        raise ElspError(f"{path}: the name must end in one of {', '.join(formats)}")
-    with _naming(path):
-        folder = next(parent for parent in path.absolute().parents if parent.exists())
-        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise ElspError("no file can be written there")
-    return path.suffix.lower()
 
 
 @contextmanager

@@ -1,11 +1,10 @@
 """How solutions and schedules show themselves in a notebook."""
 
 import base64
-import io
 from collections.abc import Mapping
 from html import escape
 
-from elspkit.plots.timeline import save_gantt
+from elspkit.plots.timeline import gantt_file
 from elspkit.schedule import Schedule
 from elspkit.solution import Solution, headline, particulars
 
@@ -44,6 +43,5 @@ def _figures(figures: Mapping[str, str]) -> str:
 
 
 def _chart(plan: Schedule | Solution) -> str:
-    save_gantt(plan, image := io.BytesIO())
-    encoded = base64.b64encode(image.getvalue()).decode()
+    encoded = base64.b64encode(gantt_file(plan)).decode()
     return f'<img alt="Gantt chart" width="900" src="data:image/png;base64,{encoded}">'

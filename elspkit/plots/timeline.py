@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -87,13 +86,15 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def save_gantt(plan: Schedule | Solution, target: Path | BytesIO) -> None:
-    """Draw straight to a file, with no window and no need for a display."""
+def gantt_file(plan: Schedule | Solution, kind: str = "png") -> bytes:
+    """The chart as a png, pdf or svg file, drawn with no window and no need for a display."""
     first, *others = _schedules_of(plan)
     with plt.rc_context(STYLE):
         figure = Figure(machines_size(1 + len(others)) if others else _size(len(first.problem)))
         gantt(plan, ax=figure.subplots())
-        figure.savefig(target)
+        content = BytesIO()
+        figure.savefig(content, format=kind)
+    return content.getvalue()
 
 
 def stock(
