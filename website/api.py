@@ -8,6 +8,7 @@ of the package itself, becomes a link on the site. A link with other words has t
 import importlib
 import inspect
 import pkgutil
+import re
 import textwrap
 from collections.abc import Iterator
 from types import ModuleType
@@ -28,7 +29,7 @@ def reference_pages() -> dict[str, str]:
         _heading("API reference", "="),
         "Each public name stands at its shortest import path, and `help` shows the same text. "
         ":doc:`solve-methods` has the options of each method.",
-        ".. list-table::\n   :class: modules",
+        ".. list-table::",
         "\n".join(rows),
         ".. toctree::\n   :hidden:",
         "\n".join(f"   {name}" for name in ("solve-methods", *modules)),
@@ -77,7 +78,7 @@ def _methods_page() -> str:
         blocks += [
             f".. _method-{name}:",
             _heading(name, "-"),
-            f".. describe:: solve(problem, {name!r}{options})",
+            f".. py:function:: solve(problem, {name!r}{options})\n   :no-index:",
             textwrap.indent(text, "   "),
             f"   :ref:`The procedure, and what we decided <about-{family}>`",
         ]
@@ -97,4 +98,5 @@ def _heading(text: str, rule: str) -> str:
 
 
 def _summary(module: ModuleType) -> str:
-    return (module.__doc__ or "").partition("\n")[0]
+    """The first sentence of the module's docstring."""
+    return re.split(r"(?<=[.?]) ", " ".join((module.__doc__ or "").split()))[0]

@@ -135,6 +135,8 @@ def park_yun_by_brute_force(problem):
         periods = math.lcm(*frequencies)
         k = periods // np.array(frequencies)
         lengths = problem.setup_time + problem.load * cycle / frequencies
+        if lengths.max() > cycle / periods + 1e-9:
+            return False
         made = np.arange(periods)[:, None] % k
         peaks = (((made == firsts) @ lengths).max() for firsts in product(*map(range, k)))
         return any(peak <= cycle / periods + 1e-9 for peak in peaks)
