@@ -1,4 +1,4 @@
-"""The method `best` against its targets, and beside plain annealing with SciPy. Takes 5 minutes.
+"""The method `best` against its targets, and beside plain annealing with SciPy. Takes 6 minutes.
 
 Run `python benchmarks/best.py` on a quiet machine. Each case is a whole `elspkit solve` command,
 with its start-up, and its schedule is loaded and verified again here.
@@ -113,7 +113,7 @@ def small_cases() -> None:
 
 def stops() -> None:
     problem, late = random_problem(5000, 0.7, 0), []
-    for limit in (5, 15):
+    for limit in (10, 20):
         for solution, seconds in (
             command(problem, "--time-limit", str(limit)),
             command(problem, ctrl_c=limit),
@@ -121,7 +121,7 @@ def stops() -> None:
             stopped = solution.feasible and "stopped" in " ".join(solution.notes)
             late.append(seconds - limit if stopped else np.inf)
     row(
-        "5,000 items, stopped by the time limit or Ctrl-C after 5 and 15 s",
+        "5,000 items, stopped by the time limit or Ctrl-C after 10 and 20 s",
         "ends within 3 s",
         f"within {max(late):.1f} s",
         max(late) <= 3,

@@ -35,6 +35,8 @@ maximum_signature_line_length = 100
 napoleon_google_docstring = napoleon_use_rtype = False
 # Otherwise an attribute that is also a property or a field would be listed twice.
 napoleon_use_ivar = True
+# Otherwise parameters that share a description would each get a copy of it.
+napoleon_use_param = False
 
 
 def keep_formulas_verbatim(app, what, name, obj, options, lines):
