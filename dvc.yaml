@@ -1,65 +1,117 @@
+# `elspkit reproduce` starts the stages in this order, as many at a time as there are cores.
+# A stage fails if it imports a module or reads a file that is not among its `deps`.
 # Outputs are committed to git, so DVC neither caches them nor deletes them before a run.
 stages:
-  paper:
-    foreach: &papers [facility_cost, part_grouping, coproduction, grouping_simulation, review]
+  simulation_paper:
+    foreach: [coproduction, grouping_simulation]
     do:
-      cmd: python -m elspkit.replication run notebooks/papers/${item}.ipynb
-      params:
-        - ${item}
-      deps:
-        - elspkit
-        - requirements.lock
-        - notebooks/papers/${item}.ipynb
-        - data/instances
-        - data/published/${item}
+      cmd: python -m elspkit.pipeline run notebooks/papers/${item}.ipynb
+      params: ["${item}"]
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        elspkit/simulation,
+        "notebooks/papers/${item}.ipynb", data/instances, data/published/coproduction,
+        data/published/grouping_simulation,
+      ]
       outs: &exhibits
         - results/${item}: &kept {cache: false, persist: true}
         - figures/${item}: *kept
         - build/export/${item}: *kept
         - build/notebooks/${item}.ipynb: *kept
 
+  paper:
+    foreach: [review, facility_cost, part_grouping]
+    do:
+      cmd: python -m elspkit.pipeline run notebooks/papers/${item}.ipynb
+      params: ["${item}"]
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        "notebooks/papers/${item}.ipynb", data/instances, "data/published/${item}",
+      ]
+      outs: *exhibits
+
   ledger:
-    cmd: python -m elspkit.replication ledger
-    params: *papers
-    deps:
-      - elspkit
-      - data/published
-      - results/facility_cost
-      - results/part_grouping
-      - results/coproduction
-      - results/grouping_simulation
-      - results/review
+    cmd: python -m elspkit.pipeline ledger
+    params: [facility_cost, part_grouping, coproduction, grouping_simulation, review]
+    deps: [
+      requirements.lock, elspkit/_layout.py, elspkit/files, elspkit/pipeline, elspkit/replication,
+      data/published, results/facility_cost, results/part_grouping, results/coproduction,
+      results/grouping_simulation, results/review,
+    ]
     outs:
       - results/ledger.csv: *kept
       - docs/replication.md: *kept
 
-  experiment:
-    foreach: [best_schedule, all_methods, variants, own_policy, tuned_policies, joint_production]
+  simulation_experiment:
+    foreach: [tuned_policies, joint_production, own_policy]
     do:
-      cmd: python -m elspkit.replication run notebooks/experiments/${item}.ipynb
-      params:
-        - ${item}
-      deps:
-        - elspkit
-        - requirements.lock
-        - notebooks/experiments/${item}.ipynb
-        - data
+      cmd: python -m elspkit.pipeline run notebooks/experiments/${item}.ipynb
+      params: ["${item}"]
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        elspkit/simulation,
+        "notebooks/experiments/${item}.ipynb", data/instances, data/published/coproduction,
+      ]
       outs: *exhibits
+
+  experiment:
+    foreach: [best_schedule, all_methods, variants]
+    do:
+      cmd: python -m elspkit.pipeline run notebooks/experiments/${item}.ipynb
+      params: ["${item}"]
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        "notebooks/experiments/${item}.ipynb", data/instances, data/schedules,
+      ]
+      outs: *exhibits
+
+  simulation_lesson:
+    foreach: [lesson_5_random_demand]
+    do:
+      cmd: python -m elspkit.pipeline run notebooks/course/solutions/${item}.ipynb
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        elspkit/simulation, elspkit/course,
+        "notebooks/course/solutions/${item}.ipynb",
+      ]
+      outs: &executed
+        - build/notebooks/${item}.ipynb: *kept
 
   lesson:
     foreach:
-      - lesson_1_epq
-      - lesson_2_common_cycle
-      - lesson_3_basic_periods
       - lesson_4_varying_lots
-      - lesson_5_random_demand
       - lesson_6_changing_the_model
+      - lesson_3_basic_periods
+      - lesson_2_common_cycle
+      - lesson_1_epq
     do:
-      cmd: python -m elspkit.replication run notebooks/course/solutions/${item}.ipynb
-      deps:
-        - elspkit
-        - requirements.lock
-        - notebooks/course/solutions/${item}.ipynb
-        - data
-      outs:
-        - build/notebooks/${item}.ipynb: *kept
+      cmd: python -m elspkit.pipeline run notebooks/course/solutions/${item}.ipynb
+      deps: [
+        requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
+        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
+        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants, elspkit/course,
+        "notebooks/course/solutions/${item}.ipynb",
+      ]
+      outs: *executed

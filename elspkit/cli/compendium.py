@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from elspkit.cli._shared import plain_errors
+from elspkit.cli._shared import plain_console, plain_errors
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if need be.")]) -> None:
     """Copy the notebooks, data and pipeline into a folder. No file is overwritten."""
-    from elspkit.replication.compendium import copy_compendium
+    from elspkit.pipeline.compendium import copy_compendium
 
     with plain_errors():
         written, kept = copy_compendium(folder)
@@ -20,20 +20,26 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if nee
 
 def reproduce(
     stages: Annotated[
-        list[str] | None, typer.Argument(help="Only these stages, such as paper@review.")
+        list[str] | None,
+        typer.Argument(help="Only these stages, such as review, or paper for all five."),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", min=1, help="Stages at a time. Default: one a core."),
     ] = None,
 ) -> None:
     """In a compendium: recompute what is out of date, and compare it with the print."""
-    from elspkit.replication import report
-    from elspkit.replication.compendium import EXECUTED, EXPORTED, run_pipeline
-    from elspkit.replication.ledger import UNEXPLAINED
-    from elspkit.replication.published import compendium_root
+    from elspkit._layout import EXECUTED, EXPORTED, compendium_root
+    from elspkit.pipeline.stages import run_pipeline
 
     with plain_errors():
         root = compendium_root()
-        run_pipeline(root, stages or [])
+        run_pipeline(root, stages or [], jobs, plain_console())
     if stages:
         return
+    from elspkit.pipeline import report
+    from elspkit.replication.ledger import UNEXPLAINED
+
     entries = report.read_ledger(root)
     counts = report.scorecard(entries)
     typer.echo("\nPrinted values that match, by what a match is worth:\n")

@@ -1,42 +1,5 @@
-"""The steps that dvc.yaml and CI call: `python -m elspkit.replication --help`."""
+"""The dvc.yaml of a copy made by an earlier `elspkit init` calls the steps under this name."""
 
-from pathlib import Path
+from elspkit.pipeline.__main__ import app
 
-import typer
-
-from elspkit.cli._shared import plain_errors
-from elspkit.errors import ElspError
-from elspkit.replication import report
-from elspkit.replication.freshness import differences
-from elspkit.replication.published import compendium_root
-from elspkit.replication.running import run_notebook
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-
-
-@app.command()
-def run(notebook: Path) -> None:
-    """Execute a notebook with its section of params.yaml, and save its exhibits."""
-    with plain_errors():
-        root = compendium_root()
-        run_notebook(notebook, root, output=root)
-
-
-@app.command()
-def ledger() -> None:
-    """Compare the saved exhibits with the print, and write the ledger and its pages."""
-    with plain_errors():
-        report.write_reports(compendium_root())
-
-
-@app.command()
-def check(committed: Path) -> None:
-    """Fail if the generated files differ from their copies in the folder COMMITTED."""
-    with plain_errors():
-        if stale := list(differences(committed, compendium_root())):
-            raise ElspError("\n  ".join(["the committed results are stale:", *stale]))
-    typer.echo("The committed results are current.")
-
-
-if __name__ == "__main__":
-    app()
+app()

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from elspkit._layout import EXPORTED, PUBLISHED, compendium_root
 from elspkit.errors import ElspError
 from elspkit.files.writing import replacing, write_text
-from elspkit.replication.compendium import EXPORTED
 from elspkit.replication.display import claims_html, plain_html, table_html
 from elspkit.replication.latex import latex_table
 from elspkit.replication.ledger import FIGURE_NOTE, SPREAD, compare, exhibit_path
-from elspkit.replication.published import PUBLISHED, Cells, Paper, compendium_root, parse_cells
+from elspkit.replication.published import Cells, Paper, parse_cells
 
 __all__ = ["Exhibits", "say"]
 

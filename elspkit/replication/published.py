@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from elspkit._layout import PUBLISHED
 from elspkit.errors import ElspError
 
-PUBLISHED = Path("data/published")
 NOTE_KINDS = (
     *("erratum", "input", "differs", "chance", "remark"),
     *("fitted", "arithmetic", "claim", "repeat"),
@@ -82,14 +82,6 @@ class Paper:
 def papers(root: Path) -> list[Paper]:
     """Every paper of the compendium at `root`."""
     return [Paper.read(path.parent) for path in sorted((root / PUBLISHED).glob("*/paper.toml"))]
-
-
-def compendium_root() -> Path:
-    """The nearest folder, from the working one upwards, that holds the published numbers."""
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / PUBLISHED).is_dir():
-            return folder
-    raise ElspError(f"this is not an elspkit compendium: there is no {PUBLISHED} here or above")
 
 
 def parse_cells(table: str) -> Cells:

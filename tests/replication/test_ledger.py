@@ -3,11 +3,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from elspkit.pipeline.freshness import differences
+from elspkit.pipeline.report import replication_page, scorecard
 from elspkit.replication import Exhibits
-from elspkit.replication.freshness import differences
 from elspkit.replication.ledger import UNEXPLAINED, agrees, build_ledger, compare
 from elspkit.replication.published import Note, Paper
-from elspkit.replication.report import replication_page, scorecard
 
 
 @pytest.mark.parametrize(

@@ -1,54 +1,18 @@
 import tomllib
+from pathlib import Path
 
 import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from elspkit import ElspError
-from elspkit.replication.compendium import copy_compendium
+from elspkit.pipeline.compendium import copy_compendium
+from elspkit.pipeline.notebook import checked_parameters
 from elspkit.replication.latex import latex_table
-from elspkit.replication.running import checked_parameters, run_notebook
 from tests.helpers import ROOT
 
 NOTEBOOKS = [*ROOT.glob("notebooks/papers/*.ipynb"), *ROOT.glob("notebooks/experiments/*.ipynb")]
 NOTEBOOKS.sort()
-SAVE = """
-import pandas as pd
-from elspkit.replication import Exhibits
-Exhibits("mine", output).table("sizes", pd.DataFrame({"size": [size]}))
-assert size > 0, "too small"
-"""
-
-
-@pytest.fixture
-def compendium(tmp_path):
-    (tmp_path / "data/published").mkdir(parents=True)
-    notebook = nbformat.read(NOTEBOOKS[0], 4)
-    notebook.cells = [
-        nbformat.v4.new_code_cell("size = 1\noutput = None", metadata={"tags": ["parameters"]}),
-        nbformat.v4.new_code_cell(SAVE),
-    ]
-    nbformat.write(notebook, tmp_path / "mine.ipynb")
-
-    def run(parameters):
-        (tmp_path / "params.yaml").write_text(f"mine: {parameters}")
-        run_notebook(tmp_path / "mine.ipynb", tmp_path, tmp_path, progress=False)
-
-    return run
-
-
-def test_a_failed_run_keeps_the_old_results(compendium, tmp_path):
-    compendium("{size: 5}")
-    with pytest.raises(ElspError, match="too small"):
-        compendium("{size: -1}")
-    assert (tmp_path / "results/mine/sizes.csv").read_text() == ",size\n0,5\n"
-    assert "0 & 5 \\\\" in (tmp_path / "build/export/mine/sizes.tex").read_text()
-
-
-def test_the_kernel_has_no_cause_to_warn_of_a_plain_link(compendium, capfd):
-    compendium("{size: 5}")
-    assert "without encryption" not in capfd.readouterr().err
 
 
 def test_latex_is_escaped():
@@ -59,7 +23,26 @@ def test_every_notebook_is_a_stage():
     stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
     staged = {key for stage in stages.values() for key in stage.get("foreach", ())}
     assert staged == {path.stem for path in ROOT.glob("notebooks/*/*.ipynb")}
-    assert {f"results/{key}" for key in stages["paper"]["foreach"]} <= set(stages["ledger"]["deps"])
+    papers = {f"results/{path.stem}" for path in ROOT.glob("notebooks/papers/*.ipynb")}
+    assert papers <= set(stages["ledger"]["deps"])
+
+
+def stages_that_depend_on(path):
+    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
+    return {
+        key
+        for name, stage in stages.items()
+        for key in stage.get("foreach", [name])
+        if any(Path(path).is_relative_to(dep) for dep in stage.get("do", stage)["deps"])
+    }
+
+
+def test_an_edit_reruns_only_the_stages_that_use_it():
+    lessons = {path.stem for path in ROOT.glob("notebooks/course/*.ipynb")}
+    assert stages_that_depend_on("elspkit/course/lesson.py") == lessons
+    simulated = stages_that_depend_on("elspkit/simulation/__init__.py")
+    assert "coproduction" in simulated
+    assert not simulated & {"review", "facility_cost", "part_grouping"}
 
 
 def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
@@ -68,17 +51,15 @@ def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
     assert [path.read_text() for path in kept] == ["mine"]
     assert tmp_path / "notebooks/papers/review.ipynb" in written
     assert copy_compendium(tmp_path)[0] == []
-    needs = yaml.safe_load((tmp_path / "dvc.yaml").read_text())["stages"]["paper"]["do"]["deps"]
-    paths = [need.replace("${item}", "review") for need in needs]
-    assert [path for path in paths if not (tmp_path / path).exists()] == ["library.txt"]
-
-
-@pytest.mark.parametrize(
-    ("parameters", "message"), [("{sise: 5}", "no parameter 'sise'"), ("{", "cannot be read")]
-)
-def test_bad_parameters_are_refused(compendium, parameters, message):
-    with pytest.raises(ElspError, match=message):
-        compendium(parameters)
+    stages = yaml.safe_load((tmp_path / "dvc.yaml").read_text())["stages"]
+    absent = {
+        dep
+        for stage in stages.values()
+        for key in stage.get("foreach", [""])
+        for dep in stage.get("do", stage)["deps"]
+        if not (tmp_path / dep.replace("${item}", key)).exists() and "results/" not in dep
+    }
+    assert absent == {"library.txt"}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

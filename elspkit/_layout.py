@@ -1,0 +1,18 @@
+"""Where things lie in a compendium, relative to its root."""
+
+from pathlib import Path
+
+from elspkit.errors import ElspError
+
+PUBLISHED = Path("data/published")
+EXECUTED, EXPORTED = Path("build/notebooks"), Path("build/export")
+# A copy has neither the package's source nor its lock, so its stages depend on this file instead.
+LIBRARY_STAMP = Path("library.txt")
+
+
+def compendium_root() -> Path:
+    """The nearest folder, from the working one upwards, that holds the published numbers."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / PUBLISHED).is_dir():
+            return folder
+    raise ElspError(f"this is not an elspkit compendium: there is no {PUBLISHED} here or above")

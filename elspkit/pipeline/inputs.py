@@ -1,0 +1,97 @@
+"""Check that a notebook used only what its stage declares, so that no result goes stale unseen."""
+
+import os
+import re
+import site
+import sys
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from elspkit._layout import LIBRARY_STAMP
+from elspkit.errors import ElspError
+
+WATCHER = str(Path(__file__).with_name("watcher.py"))
+_PACKAGE = Path(__file__).resolve().parents[1]
+# Outside the compendium and the package, only a file that may hold an instance counts.
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_MOST_NAMED = 4
+
+
+def check_declared(notebook: Path, root: Path, record: Path) -> None:
+    """Raise if the watcher's `record` has an input that the notebook's stage does not declare."""
+    root = root.resolve()
+    declared = _declared(notebook.resolve(), root)
+    if declared is None:
+        return
+    if root / LIBRARY_STAMP in declared:
+        declared.append(_PACKAGE)
+    used = _inputs(os.fsdecode(record.read_bytes()).splitlines(), root)
+    missing = sorted(
+        (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+        for path in used
+        if not any(path.is_relative_to(each) for each in declared)
+    )
+    if missing:
+        more = f" and {len(missing) - _MOST_NAMED} more" if len(missing) > _MOST_NAMED else ""
+        raise ElspError(
+            f"{notebook.as_posix()} used {', '.join(missing[:_MOST_NAMED])}{more}, which its stage "
+            "does not declare, so an edit there would go unnoticed.\nAdd it to the stage's `deps` "
+            "in dvc.yaml. An instance can also go in data/instances/, which is declared."
+        )
+
+
+def _inputs(paths: list[str], root: Path) -> set[Path]:
+    """Without caches, and without the installed packages, for which the lock stands."""
+    installed = [
+        Path(folder).resolve()
+        for folder in (sys.prefix, sys.base_prefix, site.getusersitepackages())
+        if not root.is_relative_to(Path(folder).resolve())
+    ]
+    inputs = set()
+    for path in (Path(text).resolve() for text in paths):
+        if "__pycache__" in path.parts or not path.is_file():
+            continue
+        if path.is_relative_to(_PACKAGE):
+            inputs.add(path)
+        elif not any(map(path.is_relative_to, installed)):
+            own = path.is_relative_to(root) and path.relative_to(root).parts[0][0] != "."
+            if own or path.suffix.lower() in _TABLES:
+                inputs.add(path)
+    return inputs
+
+
+def _declared(notebook: Path, root: Path) -> list[Path] | None:
+    """The `deps` of the stage that depends on this notebook, if there is one."""
+    if not (root / "dvc.yaml").exists():
+        return None
+    try:
+        pipeline, parameters = (
+            yaml.safe_load((root / name).read_text(encoding="utf-8"))
+            for name in ("dvc.yaml", "params.yaml")
+        )
+        for stage in pipeline["stages"].values():
+            for item in stage.get("foreach", [None]):
+                values = {**(parameters or {}), "item": item}
+                deps = stage.get("do", stage).get("deps", ())
+                paths = [(root / _filled(dep, values)).resolve() for dep in deps]
+                if notebook in paths:
+                    return paths
+    except (AttributeError, KeyError, TypeError, yaml.YAMLError) as error:
+        raise ElspError(f"dvc.yaml cannot be read: {error}") from None
+    return None
+
+
+def _filled(template: str, values: dict[str, Any]) -> str:
+    """With DVC's `${item}` and `${section.name}` put in. Importing DVC would slow every stage."""
+
+    def value(match: re.Match[str]) -> str:
+        try:
+            return str(reduce(getitem, match[1].split("."), values))
+        except (KeyError, TypeError):
+            return match[0]
+
+    return re.sub(r"\$\{([\w.]+)\}", value, template)

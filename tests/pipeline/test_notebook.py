@@ -1,0 +1,77 @@
+import json
+
+import pytest
+
+from elspkit import ElspError
+from elspkit.pipeline.notebook import run_notebook
+
+SAVE = """
+import pandas as pd
+from elspkit.replication import Exhibits
+Exhibits("mine", output).table("sizes", pd.DataFrame({"size": [size]}))
+"""
+
+
+def run(compendium, parameters="{}"):
+    compendium.write("params.yaml", f"mine: {parameters}")
+    run_notebook(compendium.root / "mine.ipynb", compendium.root, compendium.root, progress=False)
+
+
+def test_a_failed_run_names_its_cell_and_keeps_the_old_results(compendium, capfd):
+    compendium.notebook(SAVE, "assert size > 0, 'too small'")
+    run(compendium, "{size: 5}")
+    assert "without encryption" not in capfd.readouterr().err
+    with pytest.raises(
+        ElspError, match=r"mine.ipynb, code cell 3 \(`assert.*\nAssertionError: too"
+    ):
+        run(compendium, "{size: -1}")
+    assert (compendium.root / "results/mine/sizes.csv").read_text() == ",size\n0,5\n"
+    assert "0 & 5 \\\\" in (compendium.root / "build/export/mine/sizes.tex").read_text()
+
+
+def test_a_dead_kernel_is_reported_with_its_cell(compendium):
+    compendium.notebook("import os", "os._exit(1)")
+    with pytest.raises(ElspError, match=r"code cell 3 .*\nthe kernel died"):
+        run(compendium)
+
+
+def test_the_users_own_kernel_is_not_started(compendium, tmp_path, monkeypatch):
+    folder = tmp_path / "jupyter/kernels/python3"
+    folder.mkdir(parents=True)
+    spec = {"argv": ["no-such-python"], "display_name": "", "language": "python"}
+    (folder / "kernel.json").write_text(json.dumps(spec))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    compendium.notebook("open('ran.txt', 'w').close()")
+    run(compendium)
+    assert (compendium.root / "ran.txt").exists()
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"), [("{sise: 5}", "no parameter 'sise'"), ("{", "cannot be read")]
+)
+def test_bad_parameters_are_refused(compendium, parameters, message):
+    compendium.notebook()
+    with pytest.raises(ElspError, match=message):
+        run(compendium, parameters)
+
+
+def test_a_stage_must_declare_the_modules_and_instances_that_it_uses(compendium, tmp_path):
+    import elspkit
+
+    plant = tmp_path / "plant.csv"
+    plant.write_text("item")
+    compendium.write("beside.py", "")
+    compendium.notebook(
+        f"import beside, elspkit; open({str(plant)!r}).close()",
+        "open('scratch.csv', 'w').close(); open('scratch.csv').close()",
+    )
+    compendium.stage("mine", "unused", ["mine.ipynb"])
+    with pytest.raises(ElspError, match="does not declare") as caught:
+        run(compendium)
+    named = str(caught.value).partition(" used ")[2].partition(", which")[0].split(", ")
+    assert {name.rpartition("/")[2] for name in named} == {"__init__.py", "beside.py", "plant.csv"}
+
+    compendium.stage(
+        "mine", "unused", ["mine.ipynb", "beside.py", elspkit.__file__, "${mine.size}"]
+    )
+    run(compendium, json.dumps({"size": str(plant)}))

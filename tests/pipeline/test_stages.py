@@ -1,0 +1,88 @@
+import io
+import subprocess
+import sys
+
+import pytest
+from rich.console import Console
+
+from elspkit import ElspError
+from elspkit.pipeline.stages import run_pipeline
+
+COPY = "import shutil, sys; shutil.copy(*sys.argv[1:])"
+MEET = """
+import pathlib, sys, time
+mine, other = map(pathlib.Path, sys.argv[1:])
+mine.touch()
+for _ in range(600):
+    if other.exists():
+        sys.exit(0)
+    time.sleep(0.1)
+sys.exit("the other stage never started")
+"""
+
+
+def run(compendium, *names, jobs=2):
+    """The outcome of each stage that got a line, and the whole log."""
+    console = Console(file=io.StringIO(), markup=False)
+    try:
+        run_pipeline(compendium.root, list(names), jobs, console)
+    except ElspError as error:
+        console.print(f"error: {error}", soft_wrap=True)
+    log = console.file.getvalue()
+    lines = [line.split() for line in log.splitlines() if line[0].isdigit()]
+    return {words[2]: words[1] for words in lines}, log
+
+
+@pytest.fixture
+def chain(compendium):
+    """a.txt gives b.txt, which gives c.txt. Apart from those, x.txt gives y.txt."""
+    for name, text in (("copy_file.py", COPY), ("a.txt", "a"), ("x.txt", "x")):
+        compendium.write(name, text)
+    for old, new in ("bc", "ab", "xy"):
+        command = f"python copy_file.py {old}.txt {new}.txt"
+        compendium.stage(new, command, [f"{old}.txt"], [f"{new}.txt"])
+    return compendium
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_only_what_is_out_of_date_runs_and_dvc_agrees(chain, jobs):
+    assert run(chain, jobs=jobs)[0] == {"b": "done", "c": "done", "y": "done"}
+    assert run(chain, jobs=jobs)[0] == {}
+    chain.write("a.txt", "edited")
+    assert run(chain, jobs=jobs)[0] == {"b": "done", "c": "done"}
+    assert (chain.root / "c.txt").read_text() == "edited"
+    assert subprocess.run([sys.executable, "-m", "dvc", "status", "--quiet"]).returncode == 0
+
+
+def test_a_named_stage_brings_those_that_it_needs(chain):
+    assert run(chain, "any_group@c")[0] == {"b": "done", "c": "done"}
+    assert "there is no stage 'z': choose from c, b, y" in run(chain, "z")[1]
+
+
+def test_independent_stages_run_at_the_same_time(compendium):
+    compendium.write("meet.py", MEET)
+    compendium.stage("one", "python meet.py 1 2", outs=["1"])
+    compendium.stage("two", "python meet.py 2 1", outs=["2"])
+    assert run(compendium)[0] == {"one": "done", "two": "done"}
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("raise SystemExit('no such item')", "no such item"),
+        (
+            "import os; print('cell 2 of 9', flush=True); os.kill(os.getpid(), 9)",
+            "killed in code cell 2",
+        ),
+        ("pass", "b.txt"),
+        ("open('b.txt', 'w'); open('a.txt', 'w').write('new')", "edited while the stage ran"),
+    ],
+)
+def test_a_failure_stops_only_the_stages_that_need_it(chain, script, message):
+    chain.write("broken.py", script)
+    chain.stage("b", "python broken.py", ["a.txt"], ["b.txt"])
+    outcomes, log = run(chain)
+    assert outcomes == {"b": "failed", "c": "skipped", "y": "done"}
+    assert message in log
+    assert "error: b failed" in log
+    assert "y" not in run(chain)[0]
