@@ -20,7 +20,7 @@ test: $(ENVIRONMENT)
 lint: $(ENVIRONMENT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy elspkit website/build.py $(wildcard notebooks/*/*.py)
+	$(BIN)/mypy
 
 # Jupyter refuses to start as root, which is the usual user in a container.
 lab: $(ENVIRONMENT)

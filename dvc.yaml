@@ -9,13 +9,14 @@ stages:
       params: ["${item}"]
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
         elspkit/simulation,
-        "notebooks/papers/${item}.ipynb", data/instances, data/published/coproduction,
-        data/published/grouping_simulation,
+        "notebooks/papers/${item}.ipynb", notebooks/papers/reconstruction.py, data/instances,
+        data/published/coproduction, data/published/grouping_simulation,
       ]
       outs: &exhibits
         - results/${item}: &kept {cache: false, persist: true}
@@ -30,11 +31,13 @@ stages:
       params: ["${item}"]
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
-        "notebooks/papers/${item}.ipynb", data/instances, "data/published/${item}",
+        "notebooks/papers/${item}.ipynb", "notebooks/papers/${item}", data/instances,
+        "data/published/${item}",
       ]
       outs: *exhibits
 
@@ -57,8 +60,9 @@ stages:
       params: ["${item}"]
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
         elspkit/simulation,
@@ -73,8 +77,9 @@ stages:
       params: ["${item}"]
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
         "notebooks/experiments/${item}.ipynb", data/instances, data/schedules,
@@ -87,8 +92,9 @@ stages:
       cmd: python -m elspkit.pipeline run notebooks/course/solutions/${item}.ipynb
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
         elspkit/simulation, elspkit/course,
@@ -108,8 +114,9 @@ stages:
       cmd: python -m elspkit.pipeline run notebooks/course/solutions/${item}.ipynb
       deps: [
         requirements.lock, elspkit/__init__.py, elspkit/_checks.py, elspkit/_cores.py,
-        elspkit/_defaults.py, elspkit/_layout.py, elspkit/bounds.py, elspkit/costs.py,
-        elspkit/datasets.py, elspkit/errors.py, elspkit/problem.py, elspkit/saving.py,
+        elspkit/_defaults.py, elspkit/_doll_whybark.py, elspkit/_layout.py, elspkit/_record.py,
+        elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
+        elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants, elspkit/course,
         "notebooks/course/solutions/${item}.ipynb",

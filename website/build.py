@@ -13,11 +13,11 @@ import pandas as pd
 from api import reference_pages
 from sphinx.cmd.build import build_main
 
-from elspkit.replication.compendium import EXECUTED
+from elspkit._layout import EXECUTED
+from elspkit.pipeline.report import read_ledger
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, exhibit_path
 from elspkit.replication.published import Paper, papers
-from elspkit.replication.report import read_ledger
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"

@@ -5,15 +5,14 @@ from typing import Annotated
 
 import typer
 
-from elspkit.cli._shared import plain_console, plain_errors
+from elspkit.cli._shared import plain_console
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if need be.")]) -> None:
     """Copy the notebooks, data and pipeline into a folder. No file is overwritten."""
     from elspkit.pipeline.compendium import copy_compendium
 
-    with plain_errors():
-        written, kept = copy_compendium(folder)
+    written, kept = copy_compendium(folder)
     typer.echo(f"Copied {len(written)} files to {folder}, and left {len(kept)} that were there.")
     typer.echo("With the extra [compendium] installed, run `elspkit reproduce` in that folder.")
 
@@ -32,9 +31,8 @@ def reproduce(
     from elspkit._layout import EXECUTED, EXPORTED, compendium_root
     from elspkit.pipeline.stages import run_pipeline
 
-    with plain_errors():
-        root = compendium_root()
-        run_pipeline(root, stages or [], jobs, plain_console())
+    root = compendium_root()
+    run_pipeline(root, stages or [], jobs, plain_console())
     if stages:
         return
     from elspkit.pipeline import report

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from elspkit._layout import compendium_root
 from elspkit.cli._shared import plain_errors
 from elspkit.course.copies import COURSE, write_copies
-from elspkit.replication.published import compendium_root
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

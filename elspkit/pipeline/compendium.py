@@ -7,7 +7,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 from elspkit._layout import LIBRARY_STAMP
-from elspkit.errors import ElspError
 from elspkit.files.writing import replacing, write_text
 
 _PACKAGE = Path(__file__).parents[1]
@@ -31,11 +30,8 @@ def copy_compendium(folder: Path) -> tuple[list[Path], list[Path]]:
             continue
         if path.name == "dvc.yaml":
             content = _LIBRARY_DEPS.sub(bytes(LIBRARY_STAMP), content)
-        try:
-            with replacing(target) as draft:
-                draft.write_bytes(content)
-        except OSError as error:
-            raise ElspError(f"{target} cannot be written: {error.strerror}") from None
+        with replacing(target) as draft:
+            draft.write_bytes(content)
         written.append(target)
     return written, kept
 

@@ -12,6 +12,14 @@ _TINTS = {"differs": "#D55E0038", "reproduced-after-erratum": "#E69F0030"}
 _MARKS = {"differs": "≠", "reproduced-after-erratum": "†", "close": "≈"}
 
 
+def show(kind: str, content: str) -> None:
+    """Put content of that MIME type in the cell's output."""
+    # IPython comes with the compendium, and the library does without it.
+    from IPython.display import display
+
+    display({kind: content, "text/plain": content}, raw=True)
+
+
 def as_printed(entry: Entry) -> str:
     """The computed value, with as many decimals as the print has, or five digits."""
     try:
@@ -61,7 +69,8 @@ def claims_html(entries: list[Entry]) -> str:
 
 def plain_html(frame: pd.DataFrame) -> str:
     """A table of our own, which has nothing to be compared with."""
-    return str(frame.to_html(float_format="{:,.5g}".format, na_rep="", border=0))
+    no_math = "mathjax_ignore tex2jax_ignore"  # An item's name may hold dollar signs.
+    return str(frame.to_html(float_format="{:,.5g}".format, na_rep="", border=0, classes=no_math))
 
 
 def _worth(entry: Entry) -> str:

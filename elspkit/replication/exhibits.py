@@ -1,9 +1,10 @@
 """What a notebook calls to show, and in the pipeline to save, its tables and figures."""
 
+import csv
+import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from textwrap import dedent
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -13,25 +14,29 @@ from matplotlib.figure import Figure
 
 from elspkit._layout import EXPORTED, PUBLISHED, compendium_root
 from elspkit.errors import ElspError
+from elspkit.files.sheets import guarded
 from elspkit.files.writing import replacing, write_text
-from elspkit.replication.display import claims_html, plain_html, table_html
+from elspkit.replication.display import claims_html, plain_html, show, table_html
 from elspkit.replication.latex import latex_table
 from elspkit.replication.ledger import FIGURE_NOTE, SPREAD, compare, exhibit_path
+from elspkit.replication.prose import say
 from elspkit.replication.published import Cells, Paper, parse_cells
 
 __all__ = ["Exhibits", "say"]
 
-
-def say(prose: str) -> None:
-    """Show Markdown, so that the numbers in a sentence can come from the computation."""
-    _display("text/markdown", dedent(prose).strip())
+_NUMBERS = re.compile(r"(-?(\d[\d.]*(e[-+]?\d+)?|inf)( |$))*")
 
 
 class Exhibits:
-    """The exhibits of the notebook called `key`.
+    """Shows a notebook's tables, figures and claims, and in the pipeline saves them.
 
-    Those that data/published/<key>/ lists are shown beside the print. They are saved below
-    `output`, which only the pipeline sets: trying things in a notebook changes no result.
+    Parameters
+    ----------
+    key : str
+        The notebook's name. Exhibits that data/published/<key>/ lists are shown beside the print.
+    output : str, optional
+        The folder to save below. Only the pipeline sets it, so that trying things in a notebook
+        changes no result.
     """
 
     def __init__(self, key: str, output: str | None = None) -> None:
@@ -63,10 +68,17 @@ class Exhibits:
     def table(
         self, name: str, frame: pd.DataFrame, *, replications: pd.DataFrame | None = None
     ) -> None:
-        """Show and save a table. Its index labels the rows.
+        """Show and save a table.
 
-        For simulated columns, `replications` has each row's label once for every replication.
-        A printed value in their central 95% is `close`.
+        Parameters
+        ----------
+        name : str
+            The exhibit, such as "table_3". It names the file.
+        frame : pandas.DataFrame
+            Its row and column labels match it with the printed table.
+        replications : pandas.DataFrame, optional
+            For simulated columns: each row's label once for every replication. A printed value in
+            their central 95% is `close`.
         """
         table, spreads = _csv(frame), {}
         self._save(name, table)
@@ -74,18 +86,23 @@ class Exhibits:
             rows = replications.groupby(level=0, sort=False)
             spreads = self._save_spreads(name, rows.agg(_central))
         if self._paper is None or name not in self._paper.exhibits:
-            _display("text/html", plain_html(frame))
+            show("text/html", plain_html(frame))
             return
         entries = compare(self._paper, name, parse_cells(table), self._paper.printed(name), spreads)
         title = f"{exhibit_label(name)}: {self._paper.exhibits[name]}"
-        _display("text/html", table_html(title, str(frame.index.name or ""), entries))
+        show("text/html", table_html(title, str(frame.index.name or ""), entries))
 
     def claims(
         self, values: Mapping[str, Any], *, replications: Mapping[str, Any] | None = None
     ) -> None:
         """Show numbers and claims of the paper's prose, and add them to the exhibit `text`.
 
-        For a simulated number, `replications` has its value in each replication.
+        Parameters
+        ----------
+        values : mapping
+            Our number, word or truth value for each claim, by its row in the paper's text.csv.
+        replications : mapping, optional
+            For a simulated number, its value in each replication.
         """
         if self._paper is None:
             raise ElspError(f"there are no published claims in {PUBLISHED / self._key}")
@@ -99,10 +116,18 @@ class Exhibits:
         if replications:
             self._claim_spreads |= {row: _central(each) for row, each in replications.items()}
             spreads = self._save_spreads("text", _column(self._claim_spreads))
-        _display("text/html", claims_html(compare(self._paper, "text", computed, printed, spreads)))
+        show("text/html", claims_html(compare(self._paper, "text", computed, printed, spreads)))
 
     def figure(self, name: str, figure: Figure) -> None:
-        """Show and save a figure. Its name starts with `figure`."""
+        """Show and save a figure, as PNG and PDF.
+
+        Parameters
+        ----------
+        name : str
+            The exhibit, which names the files. It starts with "figure".
+        figure : matplotlib.figure.Figure
+            The finished drawing.
+        """
         if not name.startswith("figure"):
             raise ElspError(f"a figure's name starts with 'figure', and {name!r} does not")
         if self._output is not None:
@@ -122,7 +147,7 @@ class Exhibits:
 
     def _save(self, name: str, table: str) -> None:
         if self._output is not None:
-            write_text(self._output / exhibit_path(self._key, name), table)
+            write_text(self._output / exhibit_path(self._key, name), _without_formulas(table))
             write_text(self._output / EXPORTED / self._key / f"{name}.tex", latex_table(table))
 
 
@@ -144,6 +169,16 @@ def _csv(frame: pd.DataFrame) -> str:
     return str(frame.astype(object).map(_text).to_csv(lineterminator="\n"))
 
 
+def _without_formulas(table: str) -> str:
+    """The CSV text with each cell guarded that a spreadsheet would run, unless it is numbers."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [cell if _NUMBERS.fullmatch(cell) else guarded(cell) for cell in row]
+        for row in csv.reader(io.StringIO(table))
+    )
+    return text.getvalue()
+
+
 def _text(value: Any) -> str:
     """Six digits hide a machine's rounding. Only counts are written without a decimal point."""
     if isinstance(value, tuple | list):
@@ -154,10 +189,3 @@ def _text(value: Any) -> str:
     if pd.isna(value):
         return ""
     return repr(float(f"{value:.6g}") + 0.0) if isinstance(value, float) else str(value)
-
-
-def _display(kind: str, content: str) -> None:
-    # IPython comes with the compendium, and the library does without it.
-    from IPython.display import display
-
-    display({kind: content, "text/plain": content}, raw=True)

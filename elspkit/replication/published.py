@@ -11,6 +11,7 @@ from pathlib import Path
 
 from elspkit._layout import PUBLISHED
 from elspkit.errors import ElspError
+from elspkit.files.sheets import unguarded
 
 NOTE_KINDS = (
     *("erratum", "input", "differs", "chance", "remark"),
@@ -88,7 +89,7 @@ def parse_cells(table: str) -> Cells:
     """A CSV table's filled cells by row and column, as text: the digits carry the precision."""
     header, *rows = csv.reader(table.splitlines())
     return {
-        (row[0], column): cell
+        (unguarded(row[0]), unguarded(column)): unguarded(cell)
         for row in rows
         for column, cell in zip(header[1:], row[1:], strict=True)
         if cell

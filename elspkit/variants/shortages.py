@@ -205,10 +205,11 @@ def best_plan(
 
 
 def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
-    """The review's procedure: make an item in full if that beats buying on a machine of its own.
+    """The review's suggested test: make an item if that beats buying on a machine of its own.
 
-    The items that pass share a common cycle. That can cost more than `best_plan` does, even with no
-    partial shares, because the test ignores what sharing a cycle costs.
+    We put the items that pass on a common cycle; the review allows any method of its chapter 4.
+    The result can cost more than `best_plan` does, even with no partial shares, because the test
+    ignores what sharing a cycle costs.
 
     Parameters
     ----------

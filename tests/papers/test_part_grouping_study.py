@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-import part_grouping_study as study
 import pytest
+from part_grouping import study
 
 import elspkit
 from elspkit.variants.part_grouping import Pair, compare_options

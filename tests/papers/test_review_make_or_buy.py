@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from review_make_or_buy import choice_costs, shortage_days
+from review.make_or_buy import choice_costs, shortage_days
 
 from elspkit import Problem
 from elspkit.variants.shortages import stationary_lots

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from review_maxwell import RULES, time_under_rule
+from review.maxwell import RULES, time_under_rule
 from scipy.optimize import differential_evolution
 
 import elspkit

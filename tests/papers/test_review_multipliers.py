@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from review_multipliers import best_fit, list_family
+from review.multipliers import best_fit, list_family
 
 import elspkit
 from elspkit import Problem, bounds, costs

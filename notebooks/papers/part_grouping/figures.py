@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
-from part_grouping_study import YEAR
 
 from elspkit.plots import COLOURS, MUTED
 from elspkit.variants.part_grouping import Pair, plan
+from part_grouping.study import YEAR
 
 
 def cost_by_share(pair: Pair) -> Figure:

@@ -1,0 +1,1 @@
+"""What serves the notebook facility_cost.ipynb alone."""

@@ -1,0 +1,1 @@
+"""What serves the notebook part_grouping.ipynb alone."""

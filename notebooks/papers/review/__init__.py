@@ -1,0 +1,1 @@
+"""What serves the notebook review.ipynb alone."""
