@@ -1,5 +1,5 @@
 # A section for each notebook, which explains the values in its first code cell.
-# With other settings for a paper than its own, the ledger reports what no longer matches.
+# Where other settings change a printed exhibit, the ledger reports what no longer matches.
 
 coproduction:
   replications: 1000
@@ -70,11 +70,12 @@ tuned_policies:
   variations: [0.1, 0.5, 1.0]
   replications: 1000
   least_fill_rate: 0.99
+  strict_fill_rate: 0.999
   seed: 0
 
 variants:
   instance: "bomberger"
-  pair: ["4", "8"]
+  pair: null
   horizons: [35, 50, 65, 80, 120, 240]
   finite_horizon: 60
   utilisations: [0.3, 0.45, 0.6, 0.75, 0.88, 0.95]

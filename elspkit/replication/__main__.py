@@ -2,4 +2,5 @@
 
 from elspkit.pipeline.__main__ import app
 
-app()
+if __name__ == "__main__":
+    app()
