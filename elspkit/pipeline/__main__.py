@@ -1,5 +1,6 @@
 """The steps that dvc.yaml and CI call: `python -m elspkit.pipeline --help`."""
 
+import sys
 from pathlib import Path
 
 import typer
@@ -14,6 +15,9 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 @app.command()
 def run(notebook: Path) -> None:
     """Execute a notebook with its section of params.yaml, and save its exhibits."""
+    # jsonschema imports this if JupyterLab has brought it. That takes two seconds, for a check of
+    # web addresses that no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from elspkit.pipeline.notebook import run_notebook
 
     with plain_errors():
