@@ -1,22 +1,21 @@
-"""The simulator's speed, beside the SimPy twin: `python benchmarks/simulation.py`.
+"""The simulator's speed, beside a lean SimPy model: `python benchmarks/simulation.py`.
 
-Each time is the best of a few, after compilation. The twin is timed on demand that is already
-drawn, and the simulator with drawing included.
+Rivals take turns five times, after compilation. A figure is the median of the five, and a ratio is
+the median of the five ratios. Every time includes drawing the demand.
 """
 
-import sys
+import random
 import time
 from itertools import product
-from pathlib import Path
 
 import numpy as np
+import simpy
 
 import elspkit
 from elspkit.simulation import (
     PAPER_READING,
     Levels,
     Policy,
-    Reading,
     Rule,
     idle,
     make,
@@ -24,45 +23,115 @@ from elspkit.simulation import (
     target_cycles,
     tune,
 )
+from elspkit.simulation.demand import BLOCK
+from elspkit.simulation.simulating import setting_for
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.simulation import twin
-
-PROBLEM = elspkit.load("bomberger-valencia")
-OPENING = [2200, 1200, 2200, 3700, 1100, 450, 540, 800, 1300, 1300]
+PROBLEM = elspkit.load("bomberger")
 PAIRS = ["2+3", "5+6", "8+9"]
-OPTIONS = {"opening_stock": OPENING, "progress": False}
+DAYS, VARIATION, ROUNDS = 240, 0.1, 5
+GENERATOR = np.random.default_rng(0)
 
 
-def seconds(work, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+class LeanModel:
+    """Fransoo's rule with lost sales and nothing else, written in SimPy for speed."""
+
+    def __init__(self, problem):
+        d = problem.demand_rate
+        falling = np.array(list(target_cycles(problem, "fransoo").values())) * (1 - problem.load)
+        safety = 1.65 * VARIATION * d * np.sqrt(falling)
+        self.top = (safety + falling * d).tolist()
+        self.reserve = (safety / d + problem.setup_time).tolist()
+        self.mean, self.rate = d.tolist(), problem.production_rate.tolist()
+        self.setup_cost, self.setup_time = problem.setup_cost.tolist(), problem.setup_time.tolist()
+        self.holding = problem.holding_cost.tolist()
+
+    def year(self, demand):
+        """The total cost of a year with this demand, by day and item."""
+        env, top, reserve, mean, holding = (
+            simpy.Environment(),
+            self.top,
+            self.reserve,
+            self.mean,
+            self.holding,
+        )
+        items, stock, cost = range(len(top)), [level / 2 for level in top], 0.0
+
+        def customers():
+            nonlocal cost
+            for orders in demand:
+                for i in items:
+                    left = stock[i] - orders[i]
+                    if left > 0:
+                        stock[i] = left
+                        cost += holding[i] * left
+                    else:
+                        stock[i] = 0.0
+                        cost -= DAYS * holding[i] * left
+                yield env.timeout(1)
+
+        def machine():
+            nonlocal cost
+            last = None
+            while True:
+                due = [(stock[i] / mean[i] - reserve[i], i) for i in items if stock[i] < top[i]]
+                if not due:
+                    last = None
+                    yield env.timeout(1 - env.now % 1)
+                    continue
+                k = min(due)[1]
+                if k != last:
+                    cost += self.setup_cost[k]
+                    yield env.timeout(self.setup_time[k])
+                last, rate = k, self.rate[k]
+                while stock[k] < top[k]:
+                    rest, needed = 1 - env.now % 1, (top[k] - stock[k]) / rate
+                    span = min(rest, needed)
+                    stock[k] = top[k] if needed <= rest else stock[k] + rate * span
+                    cost += holding[k] * rate * span * (rest - span / 2)
+                    yield env.timeout(span)
+
+        env.process(customers())
+        env.process(machine())
+        env.run(DAYS)
+        return cost
 
 
-def years_a_second(policies, replications):
-    simulate(PROBLEM, policies, replications=1, **OPTIONS)
-    taken = seconds(lambda: simulate(PROBLEM, policies, replications=replications, **OPTIONS))
-    return len(policies) * replications / taken
+def python_demand(means):
+    return [[max(random.gauss(d, VARIATION * d), 0.0) for d in means] for _ in range(DAYS)]
 
 
-def twin_years_a_second(rules):
-    demand = simulate(PROBLEM, replications=len(rules), paths=True).daily_demand.values.tolist()
-    cycles = {rule.name: target_cycles(PROBLEM, rule.name, groups=PAIRS) for rule in rules}
+def numpy_demand(means):
+    return np.maximum(GENERATOR.normal(1, VARIATION, (DAYS, len(means))) * means, 0).tolist()
 
-    def work():
-        for rule, year in zip(rules, demand, strict=True):
-            items = fresh.pop()
-            strips = dict(zip(PAIRS, rule.strips, strict=True))
-            policy = twin.PaperRule(items, rule.name, cycles[rule.name], 0.1, Reading(), strips)
-            twin.Shop(items, policy, year, Reading())
 
-    shortage = 240 * PROBLEM.holding_cost
-    fresh = [twin.make_items(PROBLEM, rules[0].groups, OPENING, shortage) for _ in rules * 3]
-    return len(rules) / seconds(work)
+def require_the_same_model(model):
+    runs = simulate(PROBLEM, "fransoo", replications=5, opening_stock="policy", paths=True)
+    lean = [model.year(demand) for demand in runs.daily_demand.values.tolist()]
+    np.testing.assert_allclose(lean, runs.cost.sum(["component", "item"]).squeeze(), rtol=1e-9)
+
+
+def speeds(rivals):
+    """Each rival's years a second in each round. A rival is a function that returns its years."""
+    rounds = {name: [] for name in rivals}
+    for _ in range(1 + ROUNDS):
+        for name, work in rivals.items():
+            start = time.perf_counter()
+            rounds[name].append(work() / (time.perf_counter() - start))
+    return {name: np.array(each[1:]) for name, each in rounds.items()}  # The first compiles.
+
+
+def simulator(policies, replications, threads=None):
+    options = {"replications": replications, "threads": threads, "progress": False}
+    return lambda: simulate(PROBLEM, policies, **options).idle_time.size
+
+
+def lean(model, draw, years=200):
+    return lambda: len([model.year(draw(model.mean)) for _ in range(years)])
+
+
+def drawing(blocks=600):
+    demand, room = setting_for(PROBLEM).demand, np.empty((DAYS, BLOCK, len(PROBLEM)))
+    return lambda: sum(demand.draw(k, np.arange(BLOCK), room).shape[1] for k in range(blocks))
 
 
 def by_loop(items, machine, reorder, up_to):
@@ -80,41 +149,57 @@ def by_arrays(items, machine, reorder, up_to):
     return make(i, up_to[i] * items[i].demand_rate) if items[i].cover < reorder[i] else idle()
 
 
-def rows():
+def print_speeds():
+    model = LeanModel(PROBLEM)
+    require_the_same_model(model)
     names, strips = ("emq", "doll-whybark", "fransoo"), map("".join, product("NABCD", repeat=3))
     grid = [Rule(name, groups=PAIRS, strips=letters) for letters, name in product(strips, names)]
-    for title, rules, sample, replications, target in (
-        ("3 rules × 125 strip settings × 200 replications", grid, grid[::4], 200, 500),
-        (
-            "one scenario: Fransoo AAA, 20,000 replications",
-            [grid[95]],
-            [grid[95]] * 50,
-            20_000,
-            150,
-        ),
-        ("one scenario: EMQ AAA, 20,000 replications", [grid[93]], [grid[93]] * 50, 20_000, 150),
-    ):
-        fast, slow = years_a_second(rules, replications), twin_years_a_second(sample)
-        measured = f"{fast / slow:,.0f} × SimPy ({fast:,.0f} and {slow:,.0f} years a second)"
-        yield title, measured, f"at least {target} ×"
+    measured = speeds(
+        {
+            "lean SimPy, demand from `random`": lean(model, python_demand),
+            "lean SimPy, demand from NumPy": lean(model, numpy_demand),
+            "Fransoo, 20,000 replications, one thread": simulator("fransoo", 20_000, threads=1),
+            "the same, two threads": simulator("fransoo", 20_000, threads=2),
+            "the limit: drawing its demand alone, one thread": drawing(),
+            "375 rules with pairs × 200 replications, two threads": simulator(grid, 200, threads=2),
+        }
+    )
+    plain, with_numpy, one, two, *_ = measured.values()
+    print("| task | years a second | × SimPy with `random` | × SimPy with NumPy |")
+    print("| --- | --- | --- | --- |")
+    for name, speed in measured.items():
+        form = ".1f" if "SimPy" in name else ",.0f"
+        ratios = (f"{np.median(speed / rival):{form}}" for rival in (plain, with_numpy))
+        print(f"| {name} | {np.median(speed):,.0f} | {' | '.join(ratios)} |")
+    print("\n| task | measured | target |\n| --- | --- | --- |")
+    print(f"| two threads | {np.median(two / one):.2f} × the speed of one | near 2 × |")
 
+
+def print_own_policies():
     # Twenty copies share their demand, so that drawing it does not hide the policy's own time.
     levels = Levels().tunable(PROBLEM)
-    built_in = years_a_second([Levels(**levels)] * 20, 2000)
-    for title, function in (("a loop", by_loop), ("array expressions", by_arrays)):
-        own = years_a_second([Policy(function, **levels)] * 20, 2000)
-        yield (
-            f"own policy with {title}",
-            f"{built_in / own:.2f} × the built-in's time",
-            "at most 2 ×",
-        )
+    policies = {
+        "built in": Levels(**levels),
+        "a loop": Policy(by_loop, **levels),
+        "array expressions": Policy(by_arrays, **levels),
+    }
+    measured = speeds({name: simulator([each] * 20, 2000) for name, each in policies.items()})
+    built_in = measured.pop("built in")
+    for name, speed in measured.items():
+        ratio = f"{np.median(built_in / speed):.2f} × the built-in's time"
+        print(f"| own policy with {name} | {ratio} | at most 2 × |")
 
-    policy = Levels(groups=PAIRS)
-    taken = seconds(lambda: tune(PROBLEM, policy, reading=PAPER_READING, **OPTIONS), repeats=1)
-    yield "tuning `Levels` with three pairs, and testing it", f"{taken:.0f} s", "at most 90 s"
+
+def print_tuning():
+    def work():
+        tune(PROBLEM, Levels(groups=PAIRS), reading=PAPER_READING, progress=False)
+        return 1
+
+    seconds = 1 / np.median(speeds({"tuning": work})["tuning"])
+    print(f"| tuning `Levels` with three pairs, and testing it | {seconds:.1f} s | at most 90 s |")
 
 
 if __name__ == "__main__":
-    print("| task | measured | target |\n| --- | --- | --- |")
-    for row in rows():
-        print("| " + " | ".join(row) + " |", flush=True)
+    print_speeds()
+    print_own_policies()
+    print_tuning()

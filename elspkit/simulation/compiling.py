@@ -22,7 +22,7 @@ def jitable(function: _Function) -> _Function:
 
 
 @cache
-def compiled(function: Any, signature: Any) -> Any:
+def machine_code(function: Any, signature: Any) -> Any:
     """The function as machine code that runs without the GIL.
 
     Numba's disk cache notices edits only to the function's own file. So a digest of all files with
@@ -32,7 +32,7 @@ def compiled(function: Any, signature: Any) -> Any:
     helpers = b"".join(Path(file).read_bytes() for file in sorted(_HELPER_FILES))
     renamed.__qualname__ += "_" + hashlib.sha256(helpers).hexdigest()[:8]
     # The library's functions allocate nothing, so they can do without reference counts.
-    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:
         return numba.njit(signature, cache=True, **options)(renamed)
     except (RuntimeError, OSError):  # There is no folder that Numba may write to.

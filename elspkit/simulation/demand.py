@@ -9,21 +9,20 @@ longer than drawing a year. A block is drawn day by day, so a longer run extends
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numba
 import numpy as np
 import pandas as pd
 
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.compiling import compiled
+from elspkit.simulation.normals import fill_with_cut_normals
 from elspkit.simulation.policies.base import item_values
 
 BLOCK = 32  # Changing this changes every seeded result.
 DISTRIBUTIONS = ("normal", "gamma", "poisson")
-_SCALE_AND_CUT = numba.void(numba.float64[:, ::1], numba.float64[::1], numba.float64[::1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +67,11 @@ class Demand:
         shape, days = room.shape, len(room)
         if self.kind == "replay":
             return np.ascontiguousarray(self.history[replications, :days].swapaxes(0, 1))
-        random = np.random.Generator(np.random.SFC64([int(replications[0]) // BLOCK, seed]))
+        generator = np.random.SFC64([int(replications[0]) // BLOCK, seed])
+        random = np.random.Generator(generator)
         if self.kind == "normal":
-            block = random.standard_normal(out=room)
-            rows = (np.tile(values, BLOCK) for values in (self.mean, self.deviation))
-            compiled(_scale_and_cut, _SCALE_AND_CUT)(block.reshape(days, -1), *rows)
+            fill_with_cut_normals(room.reshape(days, -1), generator, *self._for_a_block)
+            block = room
         elif self.kind == "gamma":
             varies = self.deviation > 0
             form = (self.mean / np.where(varies, self.deviation, self.mean)) ** 2
@@ -84,12 +83,9 @@ class Demand:
         wanted = replications % BLOCK
         return block if np.array_equal(wanted, np.arange(BLOCK)) else block.take(wanted, axis=1)
 
-
-def _scale_and_cut(rows: Floats, mean: Floats, deviation: Floats) -> None:
-    """One pass over the standard normals, where NumPy would take three."""
-    for day in range(rows.shape[0]):
-        for k in range(rows.shape[1]):
-            rows[day, k] = max(mean[k] + deviation[k] * rows[day, k], 0.0)
+    @cached_property
+    def _for_a_block(self) -> tuple[Floats, Floats]:
+        return np.tile(self.mean, BLOCK), np.tile(self.deviation, BLOCK)
 
 
 def _checked_history(problem: Problem, demand: Any) -> Floats:

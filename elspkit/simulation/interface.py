@@ -141,8 +141,3 @@ def partners_below(items: Any, item: int, levels: Any) -> bool:
             return False
         other = items[other].partner
     return bool(items[item].partner != item)
-
-
-def never(items: Any, machine: Any, values: Any) -> bool:
-    """The `interrupt` of a policy that finishes every run."""
-    return False

@@ -169,11 +169,11 @@ def test_a_checkpoint_is_sampled_where_its_digest_misses_an_edit(two_items, tmp_
 def test_an_exception_in_interrupt_stops_the_run(two_items):
     def failing(items, machine):
         if machine.time > 3:
-            raise ValueError("no such luck")
+            raise ValueError(f"no luck with item {machine.making}")
         return False
 
     policy = Policy(Notebook("1e6", "").names["policy"], interrupt=failing)
-    with pytest.raises(ElspError, match=r"raised ValueError \(no such luck\)"):
+    with pytest.raises(ElspError, match=r"raised ValueError \(no luck with item 0\)"):
         simulate(two_items, policy, opening_stock=0)
 
 

@@ -141,6 +141,15 @@ def test_demand_has_its_distribution(bomberger, demand, expected):
     np.testing.assert_allclose((drawn[:, None] <= points).mean(0), expected.cdf(points), atol=0.012)
 
 
+@pytest.mark.parametrize("seed", [0, 2**70])
+def test_normal_demand_is_numpys_stream_to_the_last_bit(bomberger, seed):
+    runs = simulate(bomberger, replications=range(32, 64), days=2000, seed=seed, paths=True)
+    z = np.random.Generator(np.random.SFC64([1, seed])).standard_normal((2000, 32, 10))
+    assert (np.abs(z) > 3.66).sum() > 100  # The tail is drawn by a method of its own.
+    expected = bomberger.demand_rate + bomberger.demand_rate * 0.1 * z
+    np.testing.assert_array_equal(runs.daily_demand, expected.swapaxes(0, 1))
+
+
 def test_a_history_is_drawn_by_whole_days_and_by_name(two_items):
     history = pd.DataFrame({"date": ["x", "y", "z"], "b": [2, 4, 0], "a": [1, 2, 0]})
     daily = simulate(two_items, demand=history, replications=2, paths=True).daily_demand

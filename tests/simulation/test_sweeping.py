@@ -28,7 +28,7 @@ from elspkit.simulation.experiments import sweeping
 from tests.helpers import ROOT
 
 AXES = {"utilisation": [0.7, 0.9], "rule": ["emq", "fransoo"]}
-LONG = {"replications": 64, "days": 2400, "chunk_size": 32, "progress": False}
+LONG = {"replications": 64, "days": 6000, "chunk_size": 32, "progress": False}
 LONG_AXES = {"variation": [k / 20 for k in range(10)], "rule": ["emq", "levels"]}
 
 

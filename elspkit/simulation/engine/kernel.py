@@ -21,6 +21,7 @@ from elspkit.simulation.engine.accounts import (
 )
 from elspkit.simulation.engine.faults import STUCK, fault_of
 from elspkit.simulation.engine.output import IDLE_TIME, RUNS
+from elspkit.simulation.engine.pointers import caller
 from elspkit.simulation.interface import (
     ALONE,
     CHOOSE,
@@ -33,6 +34,7 @@ from elspkit.simulation.interface import (
     MOST_DECISIONS_A_DAY,
 )
 
+_ask_to_choose, _ask_to_interrupt = caller(CHOOSE), caller(INTERRUPT)
 OPTIONS = np.dtype(
     [
         ("warm_up", "i8"),
@@ -86,7 +88,6 @@ def _time_to_finish(accounts: Any, members: Any, size: int, all_of_them: bool) -
 def run_batch(
     choose: Any,
     interrupt: Any,
-    interrupts: Any,
     options: Any,
     scenarios: Any,
     tables: Any,
@@ -105,7 +106,7 @@ def run_batch(
     """Run the listed scenarios on each replication of `demand` (day, replication, item).
 
     Returns 0, or the code of an impossible action, which `fault` and `machine` then describe.
-    `paths` and `log` are filled unless they are empty.
+    `interrupt` is 0 for a policy that has none. `paths` and `log` are filled unless they are empty.
     """
     backorders, output_at_end = options.backorders, options.output_at_end
     for job in range(len(scenarios) * demand.shape[1]):
@@ -129,8 +130,8 @@ def run_batch(
                 machine.time = time
                 if options.stops_mornings:
                     running = _time_to_finish(accounts, members, size, until_last)[0] > 0
-                if running and interrupts[s]:
-                    running = not interrupt(items, machine, values)
+                if running and interrupt:
+                    running = not _ask_to_interrupt(interrupt, items, machine, values)
                 if output_at_end and not running:
                     release(accounts, items, members, size, 1.0)
 
@@ -138,7 +139,7 @@ def run_batch(
             while time < evening:
                 if not running:
                     machine.time = time
-                    action = choose(items, machine, values)
+                    action = _ask_to_choose(choose, items, machine, values)
                     decisions += 1
                     code = fault_of(action, table, accounts, time)
                     if code or decisions > MOST_DECISIONS_A_DAY:
@@ -217,9 +218,8 @@ def _floats(dimensions: int, layout: Any = "A") -> Any:
 
 
 SIGNATURE = numba.int64(
-    numba.types.FunctionType(CHOOSE),
-    numba.types.FunctionType(INTERRUPT),
-    numba.boolean[::1],
+    numba.intp,
+    numba.intp,
     numba.from_dtype(OPTIONS),
     numba.int64[::1],
     numba.from_dtype(ITEM)[:, ::1],

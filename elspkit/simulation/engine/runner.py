@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product, starmap
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.simulation import interface
-from elspkit.simulation.compiling import compiled
+from elspkit.simulation.compiling import machine_code
 from elspkit.simulation.demand import BLOCK
 from elspkit.simulation.engine import faults, kernel
 from elspkit.simulation.engine.accounts import ACCOUNT
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS, Output
+from elspkit.simulation.engine.pointers import address_of
 from elspkit.simulation.engine.threads import in_threads
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.groups import item_table
@@ -34,13 +35,9 @@ class Engine:
     ) -> None:
         self._setting, self._policies, self._compiled = setting, policies, compiled
         problem, reading = setting.problem, setting.reading
-        controllers = [
-            policy.plan(problem, setting.demand.deviation, reading) for policy in policies
-        ]
-        self._tables = np.empty((len(controllers), len(problem)), interface.ITEM)
-        self._values = np.zeros(
-            (len(controllers), max(len(controller.values) for controller in controllers))
-        )
+        controllers = [each.plan(problem, setting.demand.deviation, reading) for each in policies]
+        self._tables = np.empty((len(policies), len(problem)), interface.ITEM)
+        self._values = np.zeros((len(policies), max(len(each.values) for each in controllers)))
         # NumPy copies records field by field, which is many times slower than copying bytes.
         raw = self._tables.view(np.uint8)
         kinds = defaultdict(list)
@@ -49,23 +46,23 @@ class Engine:
             self._tables["joint_up_to"][s] = controller.joint_up_to
             self._tables["stock"][s] = controller.opening_stock
             self._values[s, : len(controller.values)] = controller.values
-            kinds[controller.choose, controller.interrupt or interface.never].append(s)
+            kinds[controller.choose, controller.interrupt].append(s)
         self._values.flags.writeable = False
         if setting.opening_stock is not None:
             self._tables["stock"] = setting.opening_stock
         self._tables["shortage_cost"] = setting.shortage_cost
-        self._interrupts = np.array(
-            [controller.interrupt is not None for controller in controllers]
-        )
+        # Scenarios that share their functions go through the kernel in one call.
         self._kinds = [
             (
-                self._ready(choose, interface.CHOOSE),
-                self._ready(interrupt, interface.INTERRUPT),
+                self._for_kernel(choose, interface.CHOOSE),
+                self._for_kernel(interrupt, interface.INTERRUPT) if interrupt else 0,
                 np.array(scenarios, dtype=np.int64),
             )
             for (choose, interrupt), scenarios in kinds.items()
         ]
-        self._kernel = self._ready(kernel.run_batch, kernel.SIGNATURE)
+        self._kernel: Any = (
+            machine_code(kernel.run_batch, kernel.SIGNATURE) if compiled else kernel.run_batch
+        )
         options = (
             setting.warm_up,
             setting.backorders,
@@ -101,10 +98,11 @@ class Engine:
         # With few blocks, the threads share out the scenarios too.
         parts = max(-(-threads // (len(edges) - 1)), size[0] * BLOCK * days // _DAYS_A_TASK, 1)
         parts = min(parts, size[0])
-        tasks = ((slice(*block), part) for block in pairwise(edges) for part in range(parts))
+        cuts = [size[0] * k // parts for k in range(parts + 1)]
+        tasks = product(starmap(slice, pairwise(edges)), starmap(range, pairwise(cuts)))
 
-        def work(tasks: Iterator[tuple[slice, int]]) -> None:
-            drawn = None
+        def work(tasks: Iterator[tuple[slice, range]]) -> None:
+            drawn, scratch = None, self._scratch()
             demand = room = np.empty((days, BLOCK, n))
             for block, part in tasks:
                 if block != drawn:
@@ -112,9 +110,8 @@ class Engine:
                     demand = setting.demand.draw(setting.seed, replications[block], room)
                     if paths:
                         output.demand[block] = demand.swapaxes(0, 1)
-                first, last = (size[0] * k // parts for k in (part, part + 1))
-                self._run_part(first, last, demand, block, replications, output)
-                advance((last - first) * demand.shape[1])
+                self._run_part(part, demand, block, replications, output, scratch)
+                advance(len(part) * demand.shape[1])
 
         if self._compiled:
             in_threads(work, tasks, threads)
@@ -122,29 +119,47 @@ class Engine:
             work(tasks)
         return output
 
-    def _ready(self, function: Any, signature: Any) -> Any:
-        if isinstance(function, OwnFunction):
-            return function.compiled(signature) if self._compiled else function.plain(signature)
-        return compiled(function, signature) if self._compiled else function
+    def _for_kernel(self, function: Any, signature: Any) -> Any:
+        own = isinstance(function, OwnFunction)
+        if not self._compiled:
+            return function.plain(signature) if own else function
+        return address_of(
+            function.compiled(signature) if own else machine_code(function, signature)
+        )
+
+    def _scratch(self) -> tuple[Any, ...]:
+        """A thread's own `items`, `machine`, `accounts` and `members`, for the kernel."""
+        n = len(self._setting.problem)
+        # With a margin, so that no two threads write to one line of the CPU's cache.
+        items, machines, accounts, members = (
+            np.zeros(n + 32, dtype)[16:-16]
+            for dtype in (interface.ITEM, interface.MACHINE, ACCOUNT, np.int64)
+        )
+        return self._records(items), self._records(machines)[0], self._records(accounts), members
+
+    def _records(self, array: Any) -> Any:
+        """Plain Python reads a field as an attribute only from a recarray."""
+        return array if self._compiled else array.view(np.recarray)
 
     def _run_part(
-        self, first: int, last: int, demand: Floats, block: slice, replications: Any, out: Output
+        self,
+        part: range,
+        demand: Floats,
+        block: slice,
+        replications: Integers,
+        out: Output,
+        scratch: tuple[Any, ...],
     ) -> None:
-        n, fault = demand.shape[2], np.zeros(4)
-        items, accounts = _records(n, interface.ITEM), _records(n, ACCOUNT)
-        machine, tables = _records(1, interface.MACHINE), self._tables
-        if not self._compiled:
-            items, accounts, machine, tables = (
-                array.view(np.recarray) for array in (items, accounts, machine, tables)
-            )
+        tables, fault = self._records(self._tables), np.zeros(4)
+        _, machine, accounts, _ = scratch
         for choose, interrupt, scenarios in self._kinds:
-            chosen = scenarios[(first <= scenarios) & (scenarios < last)]
+            chosen = scenarios[(part.start <= scenarios) & (scenarios < part.stop)]
             if not len(chosen):
                 continue
             try:
                 code = self._kernel(
-                    *(choose, interrupt, self._interrupts, self._options, chosen, tables),
-                    *(self._values, demand, items, machine[0], accounts, _records(n, np.int64)),
+                    *(choose, interrupt, self._options, chosen, tables, self._values, demand),
+                    *scratch,
                     *(out.figures[:, :, block], out.totals[:, block]),
                     *(out.stock[:, block], out.log[:, block], fault),
                 )
@@ -153,7 +168,7 @@ class Engine:
                     raise
                 raise ElspError(
                     f"the policy {self._policies[chosen[0]].label} raised "
-                    f"{type(error).__name__} ({error}) at time {machine[0]['time']:g}. "
+                    f"{type(error).__name__} ({error}) at time {machine['time']:g}. "
                     "Run it with compiled=False for a traceback"
                 ) from None
             if code:
@@ -161,11 +176,6 @@ class Engine:
                 names = self._setting.problem.items
                 raise ElspError(
                     f"the policy {self._policies[scenario].label}, at time "
-                    f"{machine[0]['time']:g} of replication {replications[block][replication]}, "
+                    f"{machine['time']:g} of replication {replications[block][replication]}, "
                     + faults.describe(code, item, fault[3], names, accounts["stock"])
                 )
-
-
-def _records(count: int, dtype: Any) -> Any:
-    """Scratch space with a margin, so that no two threads write to one line of the CPU's cache."""
-    return np.zeros(count + 32, dtype)[16:-16]

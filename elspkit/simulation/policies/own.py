@@ -31,6 +31,8 @@ from elspkit.simulation.policies.target_cycles import half_a_lot
 _ANSWERS = "make(item, up_to), make_jointly(item, up_to) or idle(), with a whole number as item"
 _COMPILED: dict[tuple[Any, ...], Any] = {}
 _COMPILING = Lock()
+# Only the kernel calls a policy, so Numba need not spend time on entry points for Python and C.
+_NO_WRAPPERS: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -201,7 +203,7 @@ class OwnFunction:
         return eval(source, {"function": function, "__name__": __name__})
 
     def _compile(self, signature: Any) -> Any:
-        jit = numba.njit(boundscheck=True, error_model="numpy", forceinline=True)
+        jit = numba.njit(boundscheck=True, error_model="numpy", forceinline=True, **_NO_WRAPPERS)
         kinds = [signature.args[2] if ":" in place else numba.float64 for place in self.places]
         try:
             inner = jit(fresh_copy(self.function))
@@ -221,7 +223,7 @@ class OwnFunction:
         returned = inner.nopython_signatures[0].return_type
         if getattr(returned, "literal_type", returned) != signature.return_type:
             raise self._wrong_answer(signature, str(returned))
-        return numba.njit(signature, nogil=True)(self._unpacking(inner))
+        return numba.njit(signature, **_NO_WRAPPERS)(self._unpacking(inner))
 
     def _wrong_answer(self, signature: Any, answer: str) -> ElspError:
         expected = _ANSWERS if signature is CHOOSE else "True or False"

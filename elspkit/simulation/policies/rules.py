@@ -194,8 +194,9 @@ def _least_run_out(items: Any, machine: Any, values: Any) -> Action:
         items[i].memory = run_out
         skipped = skips_full & (items[i].stock >= _level(items, values, _UP_TO, i))
         # Written without branches, which the processor could not predict.
-        better = (run_out < least) & (not skipped)
-        chosen, least = i if better else chosen, run_out if better else least
+        urgency = np.inf if skipped else run_out
+        chosen = i if urgency < least else chosen
+        least = min(least, urgency)
     if chosen < 0 or (values[_IDLING] == _UNTIL_REORDER and least > 0):
         return idle(np.inf)
     level = _level(items, values, _UP_TO, chosen)
