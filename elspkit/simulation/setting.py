@@ -52,6 +52,7 @@ class Setting:
     ) -> None:
         if not isinstance(problem, Problem):
             raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
+        problem.require_capacity(1)
         if not isinstance(reading, Reading | None):
             raise ElspError(f"reading must be a Reading, not {reading!r}")
         if shortage_cost is None:

@@ -83,6 +83,16 @@ def test_without_chance_a_fixed_cycle_approaches_its_schedule(bomberger, method)
     assert gaps[1] < min(0.005, gaps[0] / 5)
 
 
+@pytest.mark.parametrize(
+    ("method", "options", "rule"),
+    [("backorder-cycle", {"backorder_cost": 1}, "backorder_cost"), ("slowed-cycle", {}, "slowed")],
+)
+def test_a_fixed_cycle_refuses_rules_that_it_would_ignore(bomberger, method, options, rule):
+    schedule = elspkit.solve(bomberger, method, **options).schedule
+    with pytest.raises(ElspError, match=f"would ignore: {rule}"):
+        FixedCycle(schedule)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_without_chance_an_idling_rule_approaches_the_emq_formula(name):
     problem = Problem(
@@ -229,6 +239,12 @@ def test_progress_is_shown_when_asked_and_not_for_a_short_run(bomberger, capsys)
     assert capsys.readouterr().err == ""
     simulate(bomberger, progress=True)
     assert "100%" in capsys.readouterr().err
+
+
+def test_a_plant_that_needs_two_machines_is_refused(bomberger):
+    plant = bomberger.replace(demand_rate=1.5 * bomberger.demand_rate, machines=2)
+    with pytest.raises(ElspError, match="overloaded"):
+        simulate(plant)
 
 
 def test_the_stock_plot_draws_the_paths(bomberger):

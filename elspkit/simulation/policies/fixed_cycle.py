@@ -50,7 +50,8 @@ class FixedCycle(BasePolicy):
     Parameters
     ----------
     schedule : Schedule, optional
-        By default the one that the method `segerstedt` finds for the simulated problem.
+        By default the one that the method `segerstedt` finds for the simulated problem. One with
+        `Rules`, such as backorders, changeovers or slower rates, is refused.
     safety : float, list or mapping, default 2
         Safety stock in days of demand. About one day makes up for demand that comes each morning,
         where the schedule's flows evenly.
@@ -85,6 +86,11 @@ class FixedCycle(BasePolicy):
         if self.schedule is not None:
             if not isinstance(self.schedule, Schedule):
                 raise ElspError("FixedCycle needs a Schedule, such as solve(problem).schedule")
+            if rules := self.schedule.rules.names:
+                raise ElspError(
+                    "FixedCycle follows only classical schedules, and this one has rules that "
+                    f"the simulator would ignore: {', '.join(rules)}"
+                )
             self.schedule.check()
         vars(self).update(
             groups=as_groups(self.groups),
