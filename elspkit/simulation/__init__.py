@@ -3,12 +3,13 @@
 `simulate` checks its options into a `Setting`, asks each policy for its `Controller`, runs them in
 the engine, and labels the result. Imports point down this list:
 
-- `experiments/`: `tune` and `sweep`.
+- `experiments/` and `diagnosis`: `tune` and `sweep`, and the command's warnings.
 - `simulating` and `results`: `simulate`, and the Dataset that it returns.
 - `engine/`: the compiled loop over days, and the threads that run it.
-- `setting` and `demand`: what all scenarios of a simulation share.
+- `setting`, `demand` and `normals`: what all scenarios of a simulation share.
 - `policies/`: what to make next.
 - `interface` and `interpretation`: what a policy sees and answers, and how the machine works.
+- `compiling` and `progress`: tools.
 """
 
 import sys

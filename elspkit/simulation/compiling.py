@@ -11,13 +11,11 @@ import numba
 from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_HELPER_FILES: set[str] = set()
 
 
 def jitable(function: _Function) -> _Function:
     """Mark a helper that compiled code may call. It stays a plain Python function too."""
     register_jitable(error_model="numpy", forceinline=True)(function)
-    _HELPER_FILES.add(function.__code__.co_filename)
     return function
 
 
@@ -25,12 +23,12 @@ def jitable(function: _Function) -> _Function:
 def machine_code(function: Any, signature: Any) -> Any:
     """The function as machine code that runs without the GIL.
 
-    Numba's disk cache notices edits only to the function's own file. So a digest of all files with
-    `jitable` helpers goes into the name under which the code is kept.
+    Numba's disk cache notices edits only to the function's own file. So a digest of the whole
+    simulator, with its helpers and constants, goes into the name under which the code is kept.
     """
     renamed = FunctionType(function.__code__, function.__globals__)
-    helpers = b"".join(Path(file).read_bytes() for file in sorted(_HELPER_FILES))
-    renamed.__qualname__ += "_" + hashlib.sha256(helpers).hexdigest()[:8]
+    source = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
+    renamed.__qualname__ += "_" + hashlib.sha256(source).hexdigest()[:8]
     # The library's functions allocate nothing, so they can do without reference counts.
     options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:

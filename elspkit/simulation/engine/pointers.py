@@ -22,6 +22,7 @@ def caller(signature: Any) -> Any:
         return function(items, machine, values)
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        """The LLVM instructions that call the address, as Numba calls any compiled function."""
         convention, types = context.call_conv, (signature.return_type, signature.args)
         pointer = builder.inttoptr(arguments[0], convention.get_function_type(*types).as_pointer())
         status, answer = convention.call_function(builder, pointer, *types, arguments[1:])

@@ -12,7 +12,7 @@ from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.files.writing import replacing, write_text
 from elspkit.simulation.engine.output import Figures
-from elspkit.simulation.fingerprint import Fingerprint, Format1Fingerprint
+from elspkit.simulation.policies.fingerprint import Fingerprint, Format1Fingerprint
 from elspkit.simulation.policies.fixed_cycle import FixedCycle
 from elspkit.simulation.policies.own import Policy
 

@@ -14,12 +14,12 @@ import numpy as np
 from elspkit._checks import Floats
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.fingerprint import Fingerprint
-from elspkit.simulation.inspection import is_recompilable
 from elspkit.simulation.interface import CHOOSE, Action
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy, Controller
+from elspkit.simulation.policies.fingerprint import Fingerprint
 from elspkit.simulation.policies.groups import SHARES, Group, as_groups
+from elspkit.simulation.policies.inspection import is_recompilable
 from elspkit.simulation.policies.recompiling import (
     fresh_copy,
     frozen_helpers,

@@ -13,8 +13,8 @@ import numba
 from numba.extending import is_jitted
 
 from elspkit.errors import ElspError
-from elspkit.simulation.fingerprint import Fingerprint
-from elspkit.simulation.inspection import (
+from elspkit.simulation.policies.fingerprint import Fingerprint
+from elspkit.simulation.policies.inspection import (
     all_names,
     attribute_values,
     closure_values,

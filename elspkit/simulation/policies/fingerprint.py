@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from elspkit.problem import Problem
-from elspkit.simulation.inspection import (
+from elspkit.simulation.policies.inspection import (
     all_names,
     attribute_values,
     closure_values,
