@@ -18,7 +18,8 @@ import pandas as pd
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.normals import fill_with_cut_normals
+from elspkit.simulation import normals
+from elspkit.simulation.compiling import machine_code
 from elspkit.simulation.policies.base import item_values
 
 BLOCK = 32  # Changing this changes every seeded result.
@@ -70,7 +71,8 @@ class Demand:
         generator = np.random.SFC64([int(replications[0]) // BLOCK, seed])
         random = np.random.Generator(generator)
         if self.kind == "normal":
-            fill_with_cut_normals(room.reshape(days, -1), generator, *self._for_a_block)
+            state = generator.state["state"]["state"]
+            normal_drawer()(room.reshape(days, -1), state, *self._for_a_block)
             block = room
         elif self.kind == "gamma":
             varies = self.deviation > 0
@@ -86,6 +88,10 @@ class Demand:
     @cached_property
     def _for_a_block(self) -> tuple[Floats, Floats]:
         return np.tile(self.mean, BLOCK), np.tile(self.deviation, BLOCK)
+
+
+def normal_drawer() -> Any:
+    return machine_code(normals.fill_with_cut_normals, normals.SIGNATURE)
 
 
 def _checked_history(problem: Problem, demand: Any) -> Floats:

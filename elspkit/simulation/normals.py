@@ -22,7 +22,7 @@ from numba.np.random._constants import (
 )
 
 from elspkit._checks import Floats
-from elspkit.simulation.compiling import jitable, machine_code
+from elspkit.simulation.compiling import jitable
 
 _SIGNED_WIDTH = np.concatenate((wi_double, -wi_double))
 _SURELY_INSIDE = ki_double.astype(np.int64)
@@ -30,14 +30,8 @@ _Word = np.uint64
 _State = tuple[Any, Any, Any, Any]
 
 
-def fill_with_cut_normals(
-    rows: Floats, generator: np.random.SFC64, mean: Floats, deviation: Floats
-) -> None:
-    """Fill the rows in order with max(0, mean + deviation Z), for the generator's normals Z."""
-    machine_code(_fill, _SIGNATURE)(rows, generator.state["state"]["state"], mean, deviation)
-
-
-def _fill(rows: Floats, seed: Any, mean: Floats, deviation: Floats) -> None:
+def fill_with_cut_normals(rows: Floats, seed: Any, mean: Floats, deviation: Floats) -> None:
+    """Fill the rows in order with max(0, mean + deviation Z). `seed` is an SFC64's state."""
     state = seed[0], seed[1], seed[2], seed[3]
     for r in range(len(rows)):
         row, k = rows[r], 0
@@ -102,4 +96,4 @@ def _normal(state: _State) -> tuple[float, _State]:
 
 
 _ROW = numba.float64[::1]
-_SIGNATURE = numba.void(numba.float64[:, ::1], numba.uint64[::1], _ROW, _ROW)
+SIGNATURE = numba.void(numba.float64[:, ::1], numba.uint64[::1], _ROW, _ROW)

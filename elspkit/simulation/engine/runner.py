@@ -11,7 +11,7 @@ from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.simulation import interface
 from elspkit.simulation.compiling import machine_code
-from elspkit.simulation.demand import BLOCK
+from elspkit.simulation.demand import BLOCK, normal_drawer
 from elspkit.simulation.engine import faults, kernel
 from elspkit.simulation.engine.accounts import ACCOUNT
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS, Output
@@ -63,6 +63,8 @@ class Engine:
         self._kernel: Any = (
             machine_code(kernel.run_batch, kernel.SIGNATURE) if compiled else kernel.run_batch
         )
+        if setting.demand.kind == "normal":
+            normal_drawer()  # Compiled now, and not by each thread under the progress bar.
         options = (
             setting.warm_up,
             setting.backorders,
