@@ -53,11 +53,14 @@ def simulate(
 ) -> None:
     """Simulate rules under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
+    from elspkit.files.writing import check_writable
     from elspkit.simulation import diagnosis
     from elspkit.simulation.policies.catalogue import as_policy
     from elspkit.simulation.policies.fixed_cycle import DEFAULT_METHOD
 
     problem = instance.read()
+    if save is not None:
+        check_writable(save)
 
     def run(names: list[str], replications: int) -> Any:
         policies = [as_policy(name).replace(groups=group or ()) for name in names]

@@ -205,11 +205,8 @@ def save_runs(runs: xr.Dataset, path: str | os.PathLike[str]) -> None:
     # HDF5 crashes the process if a disk fills up under it, so it writes only to memory.
     content = io.BytesIO()
     stamped.to_netcdf(content, engine="h5netcdf")
-    try:
-        with replacing(Path(path)) as draft:
-            draft.write_bytes(content.getbuffer())
-    except OSError as error:
-        raise ElspError(f"{os.fspath(path)} cannot be written: {error.strerror or error}") from None
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(content.getbuffer())
 
 
 def load_runs(path: str | os.PathLike[str]) -> xr.Dataset:

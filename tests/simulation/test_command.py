@@ -99,6 +99,14 @@ def test_a_rule_that_suits_the_plant_gets_no_warning(days):
     assert "Warning" not in command(f"bomberger --replications 20 --days {days}").stdout
 
 
+def test_saving_over_the_input_is_refused_before_the_run(tmp_path, monkeypatch):
+    plant = tmp_path / "plant.csv"
+    plant.write_text(HEADER + SPARE_TIME)
+    monkeypatch.delattr(elspkit.simulation, "simulate")
+    assert "would overwrite the input" in command("--save", plant, plant).stderr
+    assert plant.read_text() == HEADER + SPARE_TIME
+
+
 def test_saving_to_a_full_disk_gets_one_line_and_keeps_the_old_file(bomberger, tmp_path):
     pytest.importorskip("resource")
     simulate(bomberger, replications=1)  # Numba's cache must be written before the limit.

@@ -35,15 +35,18 @@ MAXWELL_SINGH_BOUND = (2**0.5 + 2**-0.5) / 2
 
 
 def doll_whybark(problem: Problem, seed: int) -> Solution:
+    """Doll & Whybark (1973): take turns at rounding the cycles and at choosing the period."""
     return _hopeful_solution(problem, "doll-whybark", doll_whybark_plan(problem), seed)
 
 
 def doll_whybark_powers_of_two(problem: Problem, seed: int) -> Solution:
+    """Doll & Whybark's (1973) iteration, with multipliers that are powers of two."""
     plan = doll_whybark_plan(problem, nearest_power_of_two)
     return _hopeful_solution(problem, "doll-whybark-powers-of-two", plan, seed)
 
 
 def goyal_1975(problem: Problem, seed: int) -> Solution:
+    """The basic period and powers of two with the least formula cost, after Goyal (1975)."""
     return _hopeful_solution(problem, "goyal-1975", power_of_two_plan(problem), seed)
 
 

@@ -38,7 +38,7 @@ class Checkpoint:
             if not manifest.exists() and not any(folder.glob("chunk-*.npz")):
                 write_text(manifest, json.dumps(_record(parameters), indent=1) + "\n")
             saved = dict(json.loads(manifest.read_text(encoding="utf-8")))
-        except (OSError, TypeError, ValueError) as error:
+        except (ElspError, OSError, TypeError, ValueError) as error:
             raise ElspError(f"{folder} cannot serve as a checkpoint: {error}") from None
         old, kinds = saved.get("format") == 1, set(map(type, parameters["policies"]))
         record = _record(parameters, 1 if old else FORMAT_VERSION)
@@ -61,11 +61,8 @@ class Checkpoint:
         return figures, totals
 
     def write(self, index: int, chunk: Chunk) -> None:
-        try:
-            with replacing(self._path(index)) as draft:
-                np.savez(draft, figures=chunk[0], totals=chunk[1])
-        except OSError as error:
-            raise ElspError(f"the checkpoint {self._folder} cannot be written: {error}") from None
+        with replacing(self._path(index)) as draft:
+            np.savez(draft, figures=chunk[0], totals=chunk[1])
 
     def _path(self, index: int) -> Path:
         return self._folder / f"chunk-{index:06}.npz"

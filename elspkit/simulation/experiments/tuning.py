@@ -40,7 +40,7 @@ _IMPOSSIBLE = 1e100  # the cost of a candidate that takes an impossible action
 class Tuning:
     """The result of `tune`: a tuned policy, and the evidence for it.
 
-    Attributes
+    Parameters
     ----------
     policy : policy
         The best candidate, ready for `simulate`.
