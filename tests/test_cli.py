@@ -102,3 +102,14 @@ def test_help_does_not_wait_for_the_numerical_libraries():
 
 def test_every_public_name_resolves():
     assert all(getattr(elspkit, name) is not None for name in elspkit.__all__)
+
+
+def test_compare_says_when_the_search_was_stopped():
+    arguments = ["compare", "bomberger", "--method", "best", "--option", "time_limit=0.01"]
+    assert "best: The search was stopped by" in CliRunner().invoke(app, arguments).stdout
+
+
+def test_a_missing_argument_is_named():
+    result = CliRunner().invoke(app, ["solve"])
+    assert result.exit_code == 2
+    assert "Missing argument" in result.output

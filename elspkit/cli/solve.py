@@ -128,8 +128,9 @@ def compare(
         table.add_row(
             name, *(form.format(known[c]) if c in known else "" for c, form in formats.items())
         )
-    failures = (f"{name}: {why}" for name, why in rows.loc[rows["cost"].isna(), "notes"].items())
-    plain_console().print("", table, *failures, sep="\n")
+    unfinished = rows["cost"].isna() | rows["notes"].str.contains("was stopped by")
+    reasons = (f"{name}: {why}" for name, why in rows.loc[unfinished, "notes"].items())
+    plain_console().print("", table, *reasons, sep="\n")
 
 
 def _option_texts(given: list[str] | None) -> dict[str, str]:
