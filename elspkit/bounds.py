@@ -8,7 +8,12 @@ The capacity bound adds that all setups must fit into the time that production l
 
 With a price `lam` on a day of setup time, T_i = sqrt((A_i + lam s_i) / H_i), and by duality the
 bound is the greatest value over lam >= 0 of  sum(2 sqrt((A_i + lam s_i) H_i)) - lam (1 - rho).
+
+The interference bound adds that runs must not overlap. docs/bound.md derives it, and its package is
+imported only when it is used.
 """
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,7 +22,10 @@ from elspkit._checks import Floats
 from elspkit.costs import holding_slopes
 from elspkit.problem import Problem
 
-__all__ = ["capacity_bound", "independent_bound", "independent_cycles"]
+if TYPE_CHECKING:
+    from elspkit.interference import Certificate
+
+__all__ = ["capacity_bound", "independent_bound", "independent_cycles", "interference_bound"]
 
 
 def independent_cycles(problem: Problem) -> Floats:
@@ -73,6 +81,40 @@ def capacity_bound(problem: Problem) -> float:
         too many setups to fit.
     """
     return priced_bound(problem, setup_time_price(problem))
+
+
+def interference_bound(
+    problem: Problem, *, effort: float = 1.0, progress: bool | None = None
+) -> float:
+    """A bound that also prices how runs push each other off their best cycles.
+
+    It takes seconds for two or three items, and up to a minute for more. To keep the certificate,
+    use `solve` with `prove=True`, or `elspkit.interference.find_certificate`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    effort : float, default 1
+        Scales the search. It counts steps and not seconds, so every run gives the same result.
+    progress : bool, optional
+        Whether to show a progress bar; by default, once the search has taken two seconds.
+
+    Returns
+    -------
+    float
+        Money a day. No schedule costs less, and it is never below `capacity_bound`.
+    """
+    from elspkit.interference import find_certificate
+
+    return proved_bound(problem, find_certificate(problem, effort=effort, progress=progress))
+
+
+def proved_bound(problem: Problem, certificate: "Certificate") -> float:
+    """What the checker makes of a certificate, or the capacity bound if that is more."""
+    from elspkit.interference import certified_bound
+
+    return max(certified_bound(problem, certificate), capacity_bound(problem))
 
 
 def priced_bound(problem: Problem, price: float) -> float:

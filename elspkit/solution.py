@@ -4,16 +4,19 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from elspkit import _record
 from elspkit._checks import number
-from elspkit.bounds import capacity_bound
+from elspkit.bounds import capacity_bound, proved_bound
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Run, Schedule
+
+if TYPE_CHECKING:
+    from elspkit.interference import Certificate
 
 __all__ = ["Solution"]
 
@@ -55,6 +58,8 @@ class Solution:
         A variant's other decisions. Its docstring lists the keys.
     charges : mapping, optional
         Money a day that is spent off the machines, by kind, such as on raw material.
+    certificate : Certificate, optional
+        The proof of a classical problem's `lower_bound`, which `solve` finds if asked to `prove`.
 
     Examples
     --------
@@ -75,6 +80,7 @@ class Solution:
     stated_bound: float | None
     details: Mapping[str, Any]
     charges: Mapping[str, float]
+    certificate: "Certificate | None"
 
     def __init__(
         self,
@@ -91,6 +97,7 @@ class Solution:
         stated_bound: float | None = None,
         details: Mapping[str, Any] | None = None,
         charges: Mapping[str, float] | None = None,
+        certificate: "Certificate | None" = None,
     ) -> None:
         if runs_as_stated is not None and not isinstance(runs_as_stated, bool):
             raise ElspError(f"runs_as_stated is {runs_as_stated!r}: give True, False or None")
@@ -108,7 +115,10 @@ class Solution:
             stated_bound=stated_bound,
             details=dict(details or {}),
             charges=checked_charges(charges or {}),
+            certificate=certificate,
         )
+        if certificate is not None and not self.classical:
+            raise ElspError(f"the proof is for the classical problem, and {method} changes that")
         for each in self.schedules:
             each.check()
         if not self.schedules and not self.notes:
@@ -143,9 +153,11 @@ class Solution:
     def lower_bound(self) -> float | None:
         """No schedule of the same model costs less a day.
 
-        For the classical problem it is `elspkit.bounds.capacity_bound`. A variant has its own, or
-        None.
+        For the classical problem it is `elspkit.bounds.capacity_bound`, or what the `certificate`
+        proves if that is more. A variant has its own, or None.
         """
+        if self.certificate is not None:
+            return proved_bound(self.problem, self.certificate)
         return capacity_bound(self.problem) if self.classical else self.stated_bound
 
     @property
@@ -195,6 +207,7 @@ class Solution:
             "details": self.details,
             "notes": self.notes,
             "problem": _record.problem_record(self.problem),
+            **({"certificate": self.certificate.to_record()} if self.certificate else {}),
         }
         return json.dumps(record, indent=2, allow_nan=False, default=_record.plain)
 
@@ -246,7 +259,16 @@ def _from_record(record: _record.Record) -> Solution:
         stated_bound=None if bound is None else float(bound),
         details=_record.restored(record.get("details")),
         charges=record.get("charges"),
+        certificate=read_certificate(record.get("certificate")),
     )
+
+
+def read_certificate(record: _record.Record | None) -> "Certificate | None":
+    if record is None:
+        return None
+    from elspkit.interference import Certificate
+
+    return Certificate.from_record(record)
 
 
 def checked_charges(charges: Mapping[str, float]) -> dict[str, float]:

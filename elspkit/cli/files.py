@@ -43,7 +43,7 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
-    from elspkit.files.solutions import read_timetable
+    from elspkit.files.solutions import read_timetable, with_checked_proof
     from elspkit.solution import costs_by_kind, cycles_in_words
 
     found = read_timetable(
@@ -53,6 +53,7 @@ def verify(
         tolerance=tolerance,
         decimal=instance.options["decimal"],
     )
+    found = with_checked_proof(found)
     schedules, several = found.schedules, len(found.schedules) > 1
     faults = [
         f"machine {machine}: {fault}" if several else fault

@@ -36,6 +36,12 @@ def solve(
     method: Annotated[str, typer.Option(help="`elspkit methods` lists them.")] = "best",
     option: Options = None,
     seed: Seed = 0,
+    prove: Annotated[
+        bool,
+        typer.Option(
+            "--prove", help="Take up to a minute more for a higher lower bound, with its proof."
+        ),
+    ] = False,
     as_json: AsJson = False,
     out: Annotated[
         list[Path] | None,
@@ -51,7 +57,7 @@ def solve(
     threads: Annotated[int | None, _of_best("By default, one for each core.")] = None,
 ) -> None:
     """Find a schedule, verify it, and print it with its cost. Ctrl-C gives the best so far."""
-    from elspkit.methods import named
+    from elspkit.methods import named, require_provable, with_proof
 
     given = {
         "effort": effort,
@@ -65,12 +71,16 @@ def solve(
     if twice := texts.keys() & options:
         raise elspkit.ElspError(f"{min(twice)} is given twice: as a flag, and with --option")
     chosen.check_options(method, [*options, *texts])
+    if prove:
+        require_provable(method)
     problem, values = instance.read_with(texts, chosen.defaults)
     files = _output_files(out or [])
     with _progress_bar() as progress:
         if method == "best":
             options["progress"] = progress
         solution = elspkit.solve(problem, method, seed=seed, **options, **values)
+    if prove:
+        solution = with_proof(solution)
     # Saved first, since the output may be cut off; and printed even if saving fails.
     try:
         for path in files:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elspkit._record import Record, machine_records, read_schedules, require_known_version
-from elspkit.bounds import capacity_bound
+from elspkit.bounds import capacity_bound, proved_bound
 from elspkit.errors import ElspError, ScheduleError
 from elspkit.files.grid import decode, read_bytes, read_grids
 from elspkit.files.solution_tables import read_about, read_tables, write_tables
@@ -22,7 +22,7 @@ from elspkit.files.units import Calendar
 from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
 from elspkit.schedule import TOLERANCE, Schedule
-from elspkit.solution import Solution, checked_charges
+from elspkit.solution import Solution, checked_charges, read_certificate
 
 DATA_FORMATS, CHART_FORMATS = (".csv", ".xlsx", ".json"), (".png", ".pdf", ".svg")
 _BEYOND_CLASSICAL = ("model", "rules", "machines", "charges")
@@ -36,6 +36,7 @@ class Timetable(NamedTuple):
     charges: dict[str, float]
     lower_bound: float | None
     notes: tuple[str, ...] = ()
+    saved: Record | None = None
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
@@ -156,7 +157,7 @@ def read_timetable(
                 tolerance=tolerance,
                 decimal=decimal,
             )
-            return Timetable(problem, (schedule,), {}, capacity_bound(problem))
+            return Timetable(problem, (schedule,), {}, capacity_bound(problem), saved=record)
         record = _known(record) if text is not None else read_tables(grids, _known(record))
         if record.get("feasible") is False:
             raise ScheduleError("the saved solution has no schedule")
@@ -165,7 +166,7 @@ def read_timetable(
         problem = problem or Problem(**record["problem"])
         schedules = read_schedules(record, problem, tolerance)
         if classical:
-            return Timetable(problem, schedules, {}, capacity_bound(problem))
+            return Timetable(problem, schedules, {}, capacity_bound(problem), saved=record)
         charges = checked_charges(record.get("charges", {}))
         # A variant's bound is its method's word, and holds only for the data that it was found for.
         saved, given = Problem(**record["problem"]).to_frame(), problem.to_frame()
@@ -177,6 +178,18 @@ def read_timetable(
         notes = (f"Taken from the saved solution, and not recomputed: {', '.join(stated)}.",)
         bound = None if bound is None else float(bound)
         return Timetable(problem, schedules, charges, bound, notes if stated else ())
+
+
+def with_checked_proof(found: Timetable) -> Timetable:
+    """With the lower bound that the checker makes of a saved certificate, if there is one."""
+    saved = found.saved or {}
+    if (certificate := read_certificate(saved.get("certificate"))) is None:
+        return found
+    bound, stated = proved_bound(found.problem, certificate), saved.get("lower_bound")
+    note = "The lower bound is recomputed from the saved certificate."
+    if isinstance(stated, int | float) and stated > bound * (1 + 1e-9):
+        note += f" The file states {stated:,.8g}, and for these data it proves only {bound:,.8g}."
+    return found._replace(lower_bound=bound, notes=(*found.notes, note))
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The solution methods, by name: `solve` runs one, and `compare` runs many."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -60,6 +61,7 @@ def solve(
     method: NameOrFunction | None = None,
     *,
     seed: int = 0,
+    prove: bool = False,
     **options: Any,
 ) -> Solution:
     """Find a schedule by a classical method or a variant, verify it, and cost it.
@@ -74,6 +76,9 @@ def solve(
         version, so name one to pin a result.
     seed : int, default 0
         Steers any random search. The same seed gives the same result.
+    prove : bool, default False
+        Also search for `elspkit.bounds.interference_bound`, which can take a minute more. It
+        becomes the `lower_bound`, and its proof the `certificate`. It is not for variants.
     **options
         The method's own, as its function's docstring describes them. A missing or misspelt option
         gets an error that lists the right ones.
@@ -91,6 +96,11 @@ def solve(
     >>> round(solve(load("bomberger"), "allocate", machines=2).cost, 3)
     34.372
     """
+    if not isinstance(prove, bool):
+        raise ElspError(f"prove is {prove!r}: give True or False")
+    if prove:
+        require_provable(method)
+        return with_proof(solve(problem, method, seed=seed, **options))
     if method == "flow-cycle" and isinstance(problem, list | tuple):
         named(method).check_options(method, options)
         return named(method).run(problem, seed, options)
@@ -158,6 +168,20 @@ def compare(
     rows = [_row(problem, method, seed, options) for method in labelled.values()]
     index = pd.Index(list(labelled), name="method")
     return pd.DataFrame(rows, index, list(_COLUMNS)).astype(_COLUMNS)
+
+
+def require_provable(method: NameOrFunction | None) -> None:
+    """Refuse a variant before it is solved."""
+    if isinstance(method, str) and method not in METHODS and named(method):
+        raise ElspError(f"the proof is for the classical problem, and {method} changes that")
+
+
+def with_proof(solution: Solution) -> Solution:
+    """The solution with a certificate, and the search's notes."""
+    from elspkit.interference import find_certificate
+
+    certificate = find_certificate(solution.problem)
+    return replace(solution, certificate=certificate, notes=(*solution.notes, *certificate.notes))
 
 
 def variants() -> Mapping[str, Method]:
