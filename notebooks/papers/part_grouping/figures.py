@@ -70,7 +70,7 @@ def plane(saving: xr.DataArray, printed: Sequence[tuple[float, float]]) -> Figur
     ax.text(0.02, 0.9, "cheaper apart", transform=ax.transAxes)
     ax.text(0.98, 0.9, "cheaper together", transform=ax.transAxes, ha="right", color="white")
     ax.set(xlabel="holding cost × demand, A over B", ylabel="setup cost, A over B")
-    title = "Making two parts at once pays above the line, where the paper's thresholds put it"
+    title = "Making two parts at once pays above the line, as most of the paper's thresholds say"
     ax.set_title(title, fontweight="bold")
     ax.legend(loc="lower right", frameon=True, framealpha=1)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -84,9 +84,11 @@ def savings_by_factor(savings: Mapping[str, xr.DataArray], title: str) -> Figure
     for label, saving in savings.items():
         ax.semilogx(saving["factor"], saving, label=label)
     ax.axhline(0, color=MUTED, linewidth=1)
-    ax.set(xlabel="factor on the value", ylabel="saving by Pure Mix (%)", title=title)
+    ax.set(xlabel="factor on the value", ylabel="saving by Pure Mix (%)")
     _plain_ticks([ax])
-    figure.legend(loc="outside right upper")
+    # Both hold item names, in which a dollar sign is no mathematics.
+    for text in (ax.set_title(title), *figure.legend(loc="outside right upper").get_texts()):
+        text.set_parse_math(False)
     return figure
 
 
