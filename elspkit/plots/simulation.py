@@ -1,18 +1,20 @@
 """Plots of simulated stock."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
-import xarray as xr
 from matplotlib.axes import Axes
 
 from elspkit.errors import ElspError
 from elspkit.plots.style import COLOURS
 
+if TYPE_CHECKING:  # xarray is slow to load, and the other plots do without it.
+    import xarray as xr
+
 
 def simulated_stock(
-    runs: xr.Dataset, *, items: Iterable[Any] | None = None, ax: Axes | None = None
+    runs: "xr.Dataset", *, items: Iterable[Any] | None = None, ax: Axes | None = None
 ) -> Axes:
     """Plot each item's evening stock over the days of one simulated replication.
 

@@ -41,9 +41,7 @@ def run_lengths(problem: Problem, frequencies: Integers, cycle_days: float) -> F
 
 def pack(frequencies: Integers, lengths: Floats) -> Packing:
     """Offsets at which no runs collide, if there are any and the search finds them."""
-    pair_room = 1 / np.lcm.outer(frequencies, frequencies)
-    pair_overflow = np.triu(np.add.outer(lengths, lengths) - pair_room, k=1)
-    if frequencies @ lengths > 1 + _SLACK or pair_overflow.max() > _SLACK:
+    if frequencies @ lengths > 1 + _SLACK or _some_pair_collides(frequencies, lengths):
         return Packing(None, settled=True)
     levels = np.unique(frequencies)
     nested = not (levels[1:] % levels[:-1]).any()
@@ -55,6 +53,16 @@ def pack(frequencies: Integers, lengths: Floats) -> Packing:
     if len(frequencies) > _MILP_ITEMS:
         return Packing(None, settled=False)
     return _pack_by_milp(frequencies, lengths)
+
+
+def _some_pair_collides(frequencies: Integers, lengths: Floats) -> bool:
+    """Whether l_i + l_j > g for some pair. Only the two longest runs of each frequency matter."""
+    order = np.lexsort((-lengths, frequencies))
+    counts, sizes = frequencies[order], lengths[order]
+    longest = np.arange(len(counts)) - np.searchsorted(counts, counts) < 2
+    counts, sizes = counts[longest], sizes[longest]
+    overflow = np.add.outer(sizes, sizes) - 1 / np.lcm.outer(counts, counts)
+    return bool(np.triu(overflow, k=1).max() > _SLACK)
 
 
 def search_gaps(

@@ -9,9 +9,9 @@ With a least fill rate f, the objective is multiplied by 1 + 20 sum(max(0, f - f
 """
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -153,25 +153,26 @@ def tune(
     require_memory(setting, 1, most, threads=threads)
     Engine(setting, list(others.values()))  # A bad baseline should fail now, not after the search.
 
-    def objective(points: Iterable[Floats]) -> Floats:
-        candidates = [start.replace(**decode(point)) for point in points]
+    def objective(points: Sequence[Floats]) -> Floats:
+        candidates = [start.replace(**values) for values in decode(points)]
         output = Engine(setting, candidates).run(np.arange(trained), threads=threads)
         shortfall = np.maximum(floor - output.named.fill_rate.mean(axis=1), 0).sum(axis=-1)
         return output.costs.sum(axis=(0, 3)).mean(axis=1) * (1 + _PENALTY * shortfall)
 
     with progress_bar("Tuning", budget, progress) as advance:
         best, history = _minimise(objective, size, population, budget, setting.seed, advance)
-    tuned = start.replace(**decode(best))
+    (values,) = decode([best])
+    tuned = start.replace(**values)
     fresh, scenarios = np.arange(trained, trained + tested), {"tuned": tuned} | others
     output = Engine(setting, list(scenarios.values())).run(fresh, threads=threads)
     runs = to_dataset(setting, {"scenario": list(scenarios)}, fresh, output)
-    return Tuning(tuned, decode(best), runs, history)
+    return Tuning(tuned, values, runs, history)
 
 
 def _coding(
     policy: BasePolicy, problem: Problem, names: Iterable[str] | None
-) -> tuple[int, Callable[[Floats], dict[str, Any]]]:
-    """How many numbers there are to choose, and a function from z to the policy's parameters."""
+) -> tuple[int, Callable[[Sequence[Floats]], list[dict[str, Any]]]]:
+    """How many numbers there are to choose, and a function from points z to their parameters."""
     tunable = policy.tunable(problem)
     chosen = list(tunable if names is None else [names] if isinstance(names, str) else names)
     if unknown := set(chosen) - set(tunable):
@@ -182,25 +183,29 @@ def _coding(
         raise ElspError(f"{policy.label} has no parameters to tune")
     forms = {name: tunable[name] for name in chosen}
     parts = [np.ravel(list(v.values()) if isinstance(v, Mapping) else v) for v in forms.values()]
-    origin, ends = np.concatenate(parts), np.cumsum([len(part) for part in parts])
+    origin = np.concatenate(parts)
+    places = list(starmap(slice, pairwise(accumulate(map(len, parts), initial=0))))
 
-    def decode(point: Floats) -> dict[str, Any]:
-        z = np.clip(point[: len(origin)], -_WIDEST, _WIDEST)
-        flat, values = np.where(origin == 0, np.abs(z), origin * np.exp(z)), {}
-        for (name, form), end, part in zip(forms.items(), ends, parts, strict=True):
-            value: Any = flat[end - len(part) : end]
-            if isinstance(form, Mapping):
-                value = dict(zip(form, value.tolist(), strict=True))
-            elif not np.ndim(form):
-                value = value.item()
-            values[name] = value
-        return values
+    def decode(points: Sequence[Floats]) -> list[dict[str, Any]]:
+        z = np.clip(np.array(points)[:, : len(origin)], -_WIDEST, _WIDEST)
+        table = np.where(origin == 0, np.abs(z), origin * np.exp(z))
+        columns = [
+            _like(form, table[:, place]) for form, place in zip(forms.values(), places, strict=True)
+        ]
+        return [dict(zip(forms, row, strict=True)) for row in zip(*columns, strict=True)]
 
     # CMA-ES needs two dimensions, so a single parameter gets a second that is ignored.
     return max(len(origin), 2), decode
 
 
-def _tolerantly(objective: Callable[[Iterable[Floats]], Floats], points: list[Floats]) -> Floats:
+def _like(form: Any, rows: Floats) -> list[Any]:
+    """Each row as a mapping, an array or a number, whichever `form` is."""
+    if isinstance(form, Mapping):
+        return [dict(zip(form, row, strict=True)) for row in rows.tolist()]
+    return list(rows) if np.ndim(form) else rows.ravel().tolist()
+
+
+def _tolerantly(objective: Callable[[Sequence[Floats]], Floats], points: list[Floats]) -> Floats:
     """A candidate that takes an impossible action loses, and the search goes on."""
     try:
         return objective(points)
@@ -224,7 +229,7 @@ def _untied(costs: Floats) -> list[float]:
 
 
 def _minimise(
-    objective: Callable[[Iterable[Floats]], Floats],
+    objective: Callable[[Sequence[Floats]], Floats],
     size: int,
     population: int,
     budget: int,

@@ -104,15 +104,16 @@ def item_values(field: str, values: Any, problem: Problem, default: Any = None) 
     """
     if values is None and default is not None:
         return np.asarray(default, dtype=float)
-    if has_names(values):
-        values = in_item_order(field, values, problem.items, default)
-        if all(isinstance(value, float) for value in values):
-            values = np.array(values)
-    # A tuner passes thousands of arrays, and checking those cell by cell is slow.
-    if isinstance(values, float | np.ndarray) and np.shape(values) in ((), (len(problem),)):
-        array = np.asarray(values)
-        if array.dtype.kind == "f" and array.min() >= 0 and array.max() < 1e30:
-            return np.full(len(problem), array, dtype=float)
+    # `tune` passes thousands of arrays and mappings of floats, and `per_item` checks them slowly.
+    cells: Any = []
+    if isinstance(values, np.ndarray) and values.shape == (len(problem),):
+        cells = values.tolist()
+    elif isinstance(values, float):
+        cells = [values] * len(problem)
+    elif has_names(values):
+        cells = values = in_item_order(field, values, problem.items, default)
+    if cells and all(isinstance(cell, float) and 0 <= cell < 1e30 for cell in cells):
+        return np.array(cells)
     return per_item(field, values, problem.items, zero_allowed=True)
 
 

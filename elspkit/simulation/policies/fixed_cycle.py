@@ -115,16 +115,14 @@ class FixedCycle(BasePolicy):
         safety, demand = item_values("safety", self.safety, problem), problem.demand_rate
         levels = (self.stretch * peaks + safety[item]) * demand[item]
         skip_from = levels - self.least_lot * self.stretch * lots * demand[item]
-        runs = np.column_stack((item, self.stretch * starts, levels, skip_from))
+        runs = np.array((item, self.stretch * starts, levels, skip_from)).T
         head = (len(item), self.stretch * cycle)
         values = np.concatenate((head, self._join_below(problem) * demand, runs.ravel()))
         return Controller(_next_in_cycle, None, values, (self.stretch * opening + safety) * demand)
 
     def _join_below(self, problem: Problem) -> Floats:
-        _, item, _, peaks, *_ = _timetable(self.schedule, problem)
-        highest = np.zeros(len(problem))
-        np.maximum.at(highest, item, peaks)
-        return item_values("join_below", self.join_below, problem, highest / 2)
+        default = _highest_stock(self.schedule, problem) / 2
+        return item_values("join_below", self.join_below, problem, default)
 
 
 @lru_cache(maxsize=64)
@@ -158,6 +156,13 @@ def _timetable(schedule: Schedule | None, problem: Problem) -> tuple[Any, ...]:
         for name in problem.items
     ]
     return schedule.cycle_days, item.astype(int), *columns, np.array(opening)
+
+
+@lru_cache(maxsize=64)
+def _highest_stock(schedule: Schedule | None, problem: Problem) -> Floats:
+    """Each item's highest B_k, in days of demand."""
+    _, item, _, peaks, *_ = _timetable(schedule, problem)
+    return np.array([peaks[item == i].max(initial=0) for i in range(len(problem))])
 
 
 def _next_in_cycle(items: Any, machine: Any, values: Any) -> Action:
