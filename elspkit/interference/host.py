@@ -16,14 +16,14 @@ from elspkit.interference.unknowns import Spline, Term, Unknowns, worst_in_group
 _SHORT, _LONG = 0.4, 1.6
 # A round adds one cut for each band of states. More cuts save fewer rounds than they cost.
 _KNOTS_IN_A_BAND = 2.5
-_LONGEST_CUTOFF = 900
 
 
 class Mesh(NamedTuple):
-    """How finely a host is modelled."""
+    """How finely a host is modelled. The step grows if a cutoff would exceed `most_steps`."""
 
     knots_per_cycle: int
     steps_per_knot: int
+    most_steps: int
 
 
 class Prices(NamedTuple):
@@ -57,7 +57,8 @@ class HostModel:
         self.spacing = mesh.steps_per_knot * (2 if len(items) == 1 else 1)
         cycle = np.sqrt(cycles.min() * np.exp(np.log(cycles).mean()))
         knot_gap = max(cycle / mesh.knots_per_cycle, plant.length.max() / 100)
-        self.step = max(knot_gap / self.spacing, 3 * cycles.max() / _LONGEST_CUTOFF)
+        self.step = max(knot_gap / self.spacing, 3 * cycles.max() / mesh.most_steps)
+        self.longest_cover = mesh.most_steps * self.step
         usual = _LONG * (cycles * (1 - plant.load[list(items)])).min()
         knots = self._knots(0, usual, max(usual, 1.3 * plant.length.max()))
         self.top = int(knots[-1])
@@ -84,7 +85,7 @@ class HostModel:
         plant = self.plant
         cycle, load, setup = plant.cycle[item], plant.load[item], plant.setup_time[item]
         outlasts = max(1.2 * self.top * self.step, 2 * setup) / (1 - load)
-        last = min(max(2.4 * cycle, outlasts), _LONGEST_CUTOFF * self.step)
+        last = min(max(2.4 * cycle, outlasts), self.longest_cover)
         knots = self._knots(_SHORT * cycle, _LONG * cycle, last)
         covers, setup = np.arange(knots[-1] + 1), setup / self.step
         least = np.floor(setup + load * np.maximum(covers - 1, 0) - 1e-9).clip(0).astype(int)

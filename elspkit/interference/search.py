@@ -25,6 +25,8 @@ from elspkit.problem import Problem
 # so the budget is counted in those.
 _BUDGET, _MOST_ROUNDS = 330_000, 45
 _MOST_SINGLES, _MOST_PAIRS, _MOST_ITEMS_TIMES_HOSTS = 16, 14, 1000
+# Steps from knot to knot. With more, a certificate could be too large for the checker.
+_FINEST_LATTICE = 16
 _FIRST_PENALTY, _LEAST_PENALTY = 60.0, 0.1
 # A cut is dropped after so many rounds with so much slack.
 _IDLE_ROUNDS, _SLACK = 4, 2e-3
@@ -91,7 +93,8 @@ class _Search:
         self.certificate = Certificate(setup_time_price(problem))
         # Two or three items have few hosts, and can afford more knots.
         self.fineness = effort**0.25 * (1.5 if len(problem) <= 3 else 1)
-        self.mesh = Mesh(max(round(20 * self.fineness), 4), max(round(4 * effort**0.25), 1))
+        steps = int(np.clip(round(4 * effort**0.5), 1, _FINEST_LATTICE))
+        self.mesh = Mesh(max(round(20 * self.fineness), 4), steps, 225 * steps)
 
     def run(self) -> tuple[str, ...]:
         """Choose the hosts and search. The notes say what was left out."""
