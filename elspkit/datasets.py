@@ -10,6 +10,7 @@ import pandas as pd
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
 from elspkit.files.instance import read_problem
+from elspkit.files.reading import Reading
 from elspkit.files.units import Calendar
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
@@ -44,7 +45,8 @@ def load(
 ) -> Problem:
     """Read a problem from a CSV, TSV or xlsx file, or take a named dataset.
 
-    The options settle what a file leaves open. The problem's `notes` say what was assumed.
+    The options settle what a file leaves open. The problem's `notes` say which column gave each
+    quantity, in which unit, and what was assumed.
 
     Parameters
     ----------
@@ -65,7 +67,7 @@ def load(
     sheet : str, optional
         Of a workbook; by default, the one with the most known columns.
     columns : mapping, optional
-        The header of a quantity, as in {"demand_rate": "Bedarf"}.
+        The header of a quantity, as in {"demand_rate": "Bedarf"}, or the header's cell, as in "C1".
     units : mapping, optional
         The unit of a quantity, as in {"demand_rate": "kg/week"}.
     machines : int, default 1
@@ -91,13 +93,15 @@ def load(
             protect(source)
             return read_problem(
                 Path(source),
-                calendar=Calendar(hours_per_day, days_per_week, days_per_year),
-                carrying_rate=carrying_rate,
-                decimal=decimal,
-                encoding=encoding,
-                sheet=sheet,
-                columns=columns,
-                units=units,
+                Reading(
+                    Calendar(hours_per_day, days_per_week, days_per_year),
+                    carrying_rate=carrying_rate,
+                    decimal=decimal,
+                    encoding=encoding,
+                    sheet=sheet,
+                    columns=columns or {},
+                    units=units or {},
+                ),
                 machines=machines,
             )
         frame = table(str(source))

@@ -16,6 +16,7 @@ exists exactly when the utilisation rho = sum(rho_i) is below 1.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from html import escape
 from types import MappingProxyType
 from typing import Any, ClassVar
 
@@ -78,6 +79,8 @@ class Problem:
     machines : int, default 1
         The number of identical machines that the load must fit on. Only the method `allocate` takes
         a plant that needs more than one.
+    measures : mapping, optional
+        What items are counted in, as in {"flour": "kg"}. Lot sizes in a file are converted to it.
 
     Examples
     --------
@@ -130,6 +133,7 @@ class Problem:
         name: str = "",
         notes: Iterable[str] = (),
         machines: int = 1,
+        measures: Mapping[str, str] | None = None,
     ) -> None:
         given: dict[str, Any] = {
             "demand_rate": demand_rate,
@@ -172,6 +176,7 @@ class Problem:
             values.flags.writeable = False
         vars(self).update(data, items=names, hours_per_day=hours, name=name, notes=tuple(notes))
         vars(self)["machines"] = whole_number("machines", machines)
+        vars(self)["measures"] = dict(measures or {})
         self.require_capacity(machines)
 
     @classmethod
@@ -244,6 +249,11 @@ class Problem:
     def machines(self) -> int:
         """The number of identical machines that the load must fit on."""
         return vars(self).get("machines", 1)
+
+    @property
+    def measures(self) -> Mapping[str, str]:
+        """What each item is counted in, such as kg, where its file says so."""
+        return MappingProxyType(vars(self).get("measures", {}))
 
     def select(self, items: Iterable[Any]) -> "Problem":
         """The problem of one machine that makes only some of the items.
@@ -324,7 +334,9 @@ class Problem:
 
     def _repr_html_(self) -> str:
         frame = self.to_frame().rename(columns=lambda field: f"{field} ({self.UNITS[field]})")
-        return f"<p>{self.summary()}</p>{frame.to_html(float_format='{:.6g}'.format)}"
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        table = frame.to_html(float_format="{:.6g}".format)
+        return f"<p>{self.summary()}</p>{table}{f'<ul>{notes}</ul>' if notes else ''}"
 
     def summary(self) -> str:
         """The number of items and the utilisation, in words."""

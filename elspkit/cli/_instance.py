@@ -2,16 +2,19 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import elspkit
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.cli._shared import Source
+
+if TYPE_CHECKING:
+    from elspkit.files.reading import Reading
 
 
 def _option(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -82,24 +85,35 @@ class Instance:
         problem = self._load(self.source, machines=machines)
         return problem if self.utilisation is None else problem.at_utilisation(self.utilisation)
 
+    def reading(self) -> "Reading":
+        """The options as the reader takes them, for the files that go with the instance."""
+        from elspkit.files.reading import Reading
+        from elspkit.files.units import Calendar
+
+        rest = dict(self.options)
+        times = (rest.pop(name) for name in ("hours_per_day", "days_per_week", "days_per_year"))
+        return Reading(Calendar(*times), **rest)
+
+    def without(self, names: Collection[str]) -> "Instance":
+        """Less the --column and --unit of these names, which belong to another file."""
+        own = {
+            flag: {name: text for name, text in self.options[flag].items() if name not in names}
+            for flag in ("columns", "units")
+        }
+        return replace(self, options=self.options | own)
+
     def read_with(
         self, texts: Mapping[str, str], defaults: Mapping[str, Any]
     ) -> tuple["elspkit.Problem", dict[str, Any]]:
         """The problem, and the values of a method's options."""
         from elspkit._checks import whole_number
         from elspkit.files.options import OptionReader, is_option, listed, typed
-        from elspkit.files.units import Calendar
 
         if unused := {name for name in self.options["units"] if is_option(name)} - texts.keys():
             raise elspkit.ElspError(f"--unit {min(unused)} needs --option {min(unused)}=...")
         problem = self.read(whole_number("machines", typed(texts.get("machines", "1"))))
-        path, how = (
-            None if self.source in elspkit.datasets.DATASETS else Path(self.source),
-            self.options,
-        )
-        calendar = Calendar(how["hours_per_day"], how["days_per_week"], how["days_per_year"])
-        settled = {key: how[key] for key in ("decimal", "encoding", "sheet", "columns", "units")}
-        reader, values = OptionReader(problem, path, calendar, **settled), {}
+        path = None if self.source in elspkit.datasets.DATASETS else Path(self.source)
+        reader, values = OptionReader(problem, path, self.reading()), {}
         for name, text in texts.items():
             if name == "progress":
                 raise elspkit.ElspError("the option progress is a function, for Python only")
@@ -107,8 +121,7 @@ class Instance:
                 values[name] = [self._stage(*reader.locate(each)) for each in listed(text)]
             else:
                 values[name] = reader.read(name, text, defaults[name])
-        problem = problem.replace(notes=dict.fromkeys(filter(None, reader.notes)))
-        return problem, values
+        return reader.noted_problem(), values
 
     def _stage(self, path: Path, sheet: str | None) -> "elspkit.Problem":
         if self.utilisation is not None:

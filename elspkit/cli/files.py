@@ -41,21 +41,23 @@ def verify(
         float, typer.Option(help="The rounding that passes, as a share of the cycle.")
     ] = 1e-6,
     as_json: AsJson = False,
+    runs_sheet: Annotated[str | None, typer.Option(help="Of the schedule's workbook.")] = None,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
     from elspkit.files.solutions import read_timetable, with_checked_proof
+    from elspkit.files.timeline import RUN_COLUMNS
     from elspkit.solution import costs_by_kind, cycles_in_words
 
     found = read_timetable(
         schedule or instance.source,
-        instance.read if schedule else None,
+        instance.without(RUN_COLUMNS).read if schedule else None,
         cycle_days=cycle_days,
         tolerance=tolerance,
-        decimal=instance.options["decimal"],
+        reading=instance.reading().beside("--runs-sheet", runs_sheet, RUN_COLUMNS),
     )
     found = with_checked_proof(found)
     schedules, several = found.schedules, len(found.schedules) > 1
-    faults = [
+    faults = list(found.contradictions) + [
         f"machine {machine}: {fault}" if several else fault
         for machine, each in enumerate(schedules, start=1)
         for fault in each.faults

@@ -1,106 +1,216 @@
-"""Recognise a header row: which field each column is, and in what unit."""
+"""What a header means. It names a field only if every word of it is understood."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from elspkit.files.grid import Cell, Grid
-from elspkit.files.units import Dimension, Unit, parse_unit, words
+from elspkit.files import vocabulary as known
+from elspkit.files.fields import Field
+from elspkit.files.units import Unit, is_unit_word, parse_unit, read_unit, translated, words
 
-_HEADER_ROWS, _HEADER_COLUMNS = 60, 200
+Words = tuple[str, ...]
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
+_YEAR = re.compile(r"(19|20)\d\d|fy")
+_LONGEST = 200
+_SHIFT_HOURS = 8
+BEST, LOOSE, LAST_RESORT = range(3)
 
 
-@dataclass(frozen=True)
-class Field:
-    """A kind of column: its dimension, and its usual headers with commas between them."""
-
-    name: str
-    dimension: Dimension
-    headers: str
-    may_be_blank: bool = False
-
-
-@dataclass(frozen=True)
-class Column:
-    """`unit` is None if the header has words that are not understood."""
+class Meaning(NamedTuple):
+    """One way to read a header. If `unit` is None it is in doubt, and `choices` are likely ones."""
 
     field: Field
-    position: int
-    header: Cell
     unit: Unit | None
-    chosen: bool
+    fit: int = BEST
+    choices: tuple[Unit, ...] = ()
 
 
-def breadth(header: list[Column]) -> int:
-    return len({column.field.name for column in header})
+@lru_cache(maxsize=10_000)
+def meanings(text: str, fields: Sequence[Field], in_cells: str = "") -> list[Meaning]:
+    """The best readings of a header. `in_cells` is the unit that its first number shows."""
+    if len(text) > _LONGEST or not words(text):
+        return []
+    found = [meaning for field in fields for meaning in _as_field(text, field, in_cells)]
+
+    def order(meaning: Meaning) -> tuple[bool, bool, int]:
+        clashes = read_unit(in_cells, meaning.field.dimension) is None
+        return meaning.unit is None, clashes, meaning.fit
+
+    best = min(map(order, found), default=None)
+    return list({each.field: each for each in reversed(found) if order(each) == best}.values())
 
 
-def best_header(
-    grid: Grid, fields: Sequence[Field], chosen: Mapping[str, str]
-) -> tuple[Grid, int, list[Column]]:
-    best: tuple[Grid, int, list[Column]] = grid, 0, []
-    for flip in (False, True):
-        if flip and breadth(best[2]) > 2:
-            break
-        view = grid.flipped() if flip else grid
-        for row in range(min(len(view.rows), _HEADER_ROWS)):
-            width = min(len(view.rows[row]), _HEADER_COLUMNS)
-            cells = ((i, view.cell(row, i)) for i in range(width))
-            header = [column for i, cell in cells if (column := _column(i, cell, fields, chosen))]
-            if breadth(header) > breadth(best[2]):
-                best = view, row, header
-    return best
+def as_chosen(text: str, field: Field) -> Meaning:
+    """The reading of a header that the user says is this field.
 
-
-def _column(
-    position: int, cell: Cell, fields: Sequence[Field], chosen: Mapping[str, str]
-) -> Column | None:
-    """The field whose header the cell has, with a unit in brackets, outside them, or both."""
-    if not re.search(r"[^\W\d]", cell.text) or len(cell.text) > 200:
-        return None
-    outside, inside = (
-        words(_BRACKETS.sub(" ", cell.text)),
-        words(" ".join(_BRACKETS.findall(cell.text))),
-    )
-    picked = [
-        f
-        for f in fields
-        if f.name in chosen and words(chosen[f.name]) in (words(cell.text), outside)
+    One word that is not known may be its name. Any more may hide a unit of time, so one is needed.
+    """
+    own = list(_as_field(text, field))
+    if understood := [meaning for meaning in own if meaning.unit is not None]:
+        return understood[0]._replace(fit=BEST)
+    if own:
+        return own[0]._replace(fit=BEST)
+    outside, brackets = _parts(text)
+    if len(outside) == 1 and len(outside[0]) == 1 and outside[0] < "\u0400":
+        outside = ()  # A symbol.
+    rests = [
+        rest for _, name in _names(field) if name and (rest := _without(outside, name)) is not None
     ]
-    matches = []
-    for candidate in picked or [field for field in fields if field.name not in chosen]:
-        rests = [
-            rest
-            for header in candidate.headers.split(",")
-            if (rest := _without(outside, header.split())) is not None
-        ]
-        for rest in rests or ([[]] if picked else []):
-            # "Demand forecast error" is another column, but "Demand per shift" is a demand.
-            if (
-                picked
-                or {"per", "/"} & set(rest[:1])
-                or parse_unit(rest, candidate.dimension) is not None
-            ):
-                unit = _header_unit(rest, inside, candidate.dimension)
-                matches.append(
-                    (
-                        (unit is None, len(rest)),
-                        Column(candidate, position, cell, unit, bool(picked)),
-                    )
-                )
-    return min(matches, key=lambda match: match[0])[1] if matches else None
+    if rests:
+        outside = min(rests, key=len)
+    else:
+        outside, brackets = translated(outside), [translated(part) for part in brackets]
+    ratio = next((at for at, word in enumerate(outside) if word in known.PER), len(outside))
+    plain = known.LABELS | known.QUALIFIERS | known.FILLERS | known.EVENTS
+    unknown = [word for word in outside[:ratio] if not is_unit_word(word) and word not in plain]
+    stated = tuple(word for word in outside[:ratio] if is_unit_word(word)) + outside[ratio:]
+    meaning = _with_unit(field, [stated, *brackets], field.symbols)
+    hints = [
+        word
+        for word in unknown
+        if not re.fullmatch("[a-z\xdf-\u024f]+", word) or any(s in word for s in known.UNIT_STEMS)
+    ]
+    if meaning.unit is not None and field.dimension.time and not meaning.unit.time:
+        numbered = any(word.isdigit() for word in stated)
+        if hints or numbered or len(unknown) > (not rests):
+            return in_doubt(field, text)
+    return meaning if meaning.unit or meaning.choices else in_doubt(field, text)
 
 
-def _header_unit(outside: list[str], inside: list[str], dimension: Dimension) -> Unit | None:
-    first, second = parse_unit(outside, dimension), parse_unit(inside, dimension)
-    if first is None or second is None or len({first.time, second.time} - {""}) > 1:
+def in_doubt(field: Field, text: str) -> Meaning:
+    """A field whose unit is not understood, with choices that keep what the header does say."""
+    dimension, found = field.dimension, translated(words(text))
+    kept = Unit()
+    for length in (3, 2, 1):
+        for at in range(len(found) - length + 1):
+            term = found[at : at + length]
+            part = parse_unit(term, dimension)
+            # A count after "per" must not be taken again as a scale.
+            if part and not known.PER & {*found[at - 1 : at]} and term[0] not in field.symbols:
+                kept = kept.with_defaults(part)
+    kept = kept._replace(span=0, time="", clock=False)
+    if "shift" in found and dimension.time < 0:
+        choices = [kept._replace(span=_SHIFT_HOURS, time="hour")]
+    elif dimension.time:
+        choices = [kept._replace(time=time) for time in known.phrases(field.times)]
+    else:
+        choices = [kept, kept._replace(scale=1000)]
+    return Meaning(field, None, BEST, tuple(choices))
+
+
+def states_a_unit(text: str) -> bool:
+    """Whether a label has a word that would change a number."""
+    return any(
+        is_unit_word(word) and word not in known.QUANTITIES and (len(word) > 1 or word in "%k")
+        for word in words(text)
+    )
+
+
+def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
+    """A reading for each of the field's names that the header has, with nothing but a unit."""
+    outside, brackets = _parts(text)
+    for kind, name in _names(field):
+        if (rest := _without(outside, name)) is None:
+            continue
+        if name and outside[0] in ("min", "second") and outside[1] not in known.PER:
+            continue  # The least, or the other one.
+        if name and outside[-1] == "unit" and rest == ("unit",):
+            continue  # "Price unit" gives the price's unit.
+        parts = [rest, *brackets]
+        dated = any(_YEAR.fullmatch(word) for part in parts for word in part)
+        qualified = dated or bool(known.QUALIFIERS & {*rest})
+        # "Demand value" is in money, unless it names a quantity.
+        in_money = field.dimension.quantity > 0 and known.QUANTITIES.keys().isdisjoint(words(text))
+        parts = [_unit_words(part, field, kind, part is rest, in_money) for part in parts]
+        # No textbook writes "Setup (s)", so that is seconds.
+        symbols = field.symbols if kind == "names" or field.dimension.time <= 0 else ""
+        # "Demand forecast error" is another column, but "Demand per shift" is a demand.
+        alone = _with_unit(field, parts[:1], symbols)
+        first = next((word for word in parts[0] if word not in known.FILLERS), "")
+        per_something = first in known.PER and (kind == "names" or not known.EVENTS & {*rest})
+        if alone.unit is None and not alone.choices and not per_something:
+            continue
+        unit, choices = (meaning := _with_unit(field, parts, symbols)).unit, meaning.choices
+        shown = (unit or Unit()).with_defaults(read_unit(in_cells, field.dimension) or Unit())
+        if kind == "by_unit" and not (unit is not None and _is_whole(shown, name, field)):
+            continue
+        if kind == "others" and field.times.startswith("hour") and shown.time not in field.times:
+            continue  # A cycle time in days is no time for a piece.
+        if field.dimension.time and not shown.time and (kind == "others" or dated):
+            unit = None
+        telling = unit is not None and (shown.time or shown.quantity)
+        fit = (
+            BEST if not qualified and (kind == "names" or (kind == "vague" and telling)) else LOOSE
+        )
+        if unit is None and (kind == "others" or qualified):
+            fit = LAST_RESORT
+        if unit is None:
+            choices = choices or in_doubt(field, text).choices
+        yield Meaning(field, unit, fit, choices)
+
+
+def _is_whole(unit: Unit, name: Words, field: Field) -> bool:
+    if not field.dimension.quantity:
+        return unit.scale == 0.01
+    # With no name, only an hour or less tells a rate of production from one of demand.
+    return bool(unit.quantity and unit.time and (name or unit.time in ("hour", "minute", "second")))
+
+
+def _unit_words(part: Words, field: Field, kind: str, outside: bool, in_money: bool) -> Words:
+    """Without the words that only describe the column, as in "Standard batch setup time 2025"."""
+    idle = set(known.QUALIFIERS) if outside else set()
+    if kind == "names" and not in_money:
+        idle.add("value")
+    if kind == "names" and field.per_setup:
+        idle |= known.EVENTS
+    return tuple(
+        word
+        for before, word in zip(("", *part), part, strict=False)
+        if before in known.PER or not (word in idle or _YEAR.fullmatch(word))
+    )
+
+
+def _with_unit(field: Field, parts: list[Words], symbols: str) -> Meaning:
+    """The unit that all parts state together. A lone letter may be a symbol, a unit, or either."""
+    dimension, unit, letter = field.dimension, Unit(), Unit()
+    for part in parts:
+        if part and len(part[0]) == 1 and part[0] in symbols and part[1:] in ((), ("i",)):
+            letter = parse_unit(part, dimension) or Unit()
+        elif (stated := parse_unit(part, dimension)) is None or not (both := unit.joined(stated)):
+            return Meaning(field, None)
+        else:
+            unit = both
+    as_unit = unit.with_defaults(letter)
+    if as_unit in (unit, unit._replace(time=dimension.usual_time)):
+        return Meaning(field, unit)
+    times = known.phrases(field.times) if dimension.time and not unit.time else [unit.time]
+    return Meaning(field, None, BEST, (as_unit, *(unit._replace(time=time) for time in times)))
+
+
+@cache
+def _names(field: Field) -> list[tuple[str, Words]]:
+    return [
+        (kind, words(name))
+        for kind in ("names", "vague", "others", "by_unit")
+        for name in known.phrases(getattr(field, kind))
+    ]
+
+
+def _parts(text: str) -> tuple[Words, list[Words]]:
+    """The words outside brackets, and those of each part within them."""
+    inside = [part for found in _BRACKETS.findall(text) for part in re.split("[,;] ", found)]
+    return words(_BRACKETS.sub(" ", text)), [words(part) for part in inside]
+
+
+def bare(text: str) -> Words:
+    """A header's words outside brackets."""
+    return _parts(text)[0]
+
+
+def _without(text: Words, phrase: Words) -> Words | None:
+    if phrase and phrase[0] not in text:
         return None
-    scale = first.scale * second.scale if first.scale != second.scale else first.scale
-    return replace(second.with_defaults(first), scale=scale)
-
-
-def _without(text: list[str], phrase: list[str]) -> list[str] | None:
     for at in range(len(text) - len(phrase) + 1):
         if text[at : at + len(phrase)] == phrase:
             return text[:at] + text[at + len(phrase) :]

@@ -1,218 +1,190 @@
 """A user's table as a `Problem`."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from elspkit._checks import MOST_ITEMS, Floats, number
 from elspkit.errors import ProblemError
-from elspkit.files.grid import read_grids
-from elspkit.files.headers import Column, Field
-from elspkit.files.numerals import read_number
+from elspkit.files.columns import Column
+from elspkit.files.fields import INSTANCE, Field
+from elspkit.files.grid import Grid
+from elspkit.files.reading import Reading
+from elspkit.files.remarks import stated_number, warnings
+from elspkit.files.rows import find_items
 from elspkit.files.table import Table, find_table
-from elspkit.files.units import Calendar, Dimension, Unit, quantity_ratio
+from elspkit.files.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 
-_RATE = "production rate,prod rate,production,prod,output rate,output,run rate,capacity,speed,rate"
-_HOLDING = (
-    "holding cost,holding costs,holding,carrying cost,inventory cost,inventory holding cost,"
-    "inventory carrying cost,storage cost,unit holding cost"
-)
-_FIELDS = (
-    Field("demand_rate", Dimension(0, 1, -1), "demand rate,demand,usage,sales,consumption"),
-    Field("production_rate", Dimension(0, 1, -1), _RATE),
-    Field(
-        "operation_hours",
-        Dimension(0, -1, 1, "hour"),
-        "operation time,operation,processing time,production time,run time,"
-        "production rate,prod rate",
-    ),
-    Field(
-        "setup_cost",
-        Dimension(1, 0, 0),
-        "setup cost,setup costs,changeover cost,order cost,ordering cost,cost per setup,setup",
-    ),
-    Field("holding_cost", Dimension(1, -1, -1), _HOLDING),
-    Field(
-        "unit_cost",
-        Dimension(1, -1, 0),
-        "unit cost,unit price,unit value,piece cost,item cost,production cost,"
-        "standard cost,cost,price",
-    ),
-    Field(
-        "carrying_rate",
-        Dimension(0, 0, -1, "year"),
-        "carrying rate,carrying charge,holding rate,holding cost rate,interest rate,"
-        "carrying cost,holding cost",
-    ),
-    Field(
-        "setup_time",
-        Dimension(0, 0, 1),
-        "setup time,changeover time,setup duration,setup,changeover",
-    ),
-)
+# Headings, totals and items without demand take rows too.
+MOST_ROWS = 4 * MOST_ITEMS
+_RATES = ("production_rate", "operation_hours")
+# Yearly carrying rates outside these limits are more likely a mix-up of 20% and 0.2.
+_LEAST_RATE, _MOST_RATE = 0.01, 2
+_ROUNDING = 0.02
 
 
-def read_problem(
-    path: Path,
-    *,
-    calendar: Calendar,
-    carrying_rate: float | None,
-    decimal: str | None,
-    encoding: str | None,
-    sheet: str | None,
-    columns: Mapping[str, str] | None,
-    units: Mapping[str, str] | None,
-    machines: int = 1,
-) -> Problem:
-    table = find_table(
-        read_grids(path, encoding), _FIELDS, sheet=sheet, columns=columns, units=units
-    )
-    if len(table.rows) > MOST_ITEMS + 1:
-        raise ProblemError(f"it has {len(table.rows):,} items, and the limit is {MOST_ITEMS:,}")
-    used = _columns_to_use(table, carrying_rate)
-    _drop_total_row(table, used)
-    if not table.rows:
-        raise ProblemError("there are no items")
-    read = table.numbers(used, decimal, calendar)
-    values = _in_one_quantity_and_currency(table, used, read)
-    if "operation_hours" in values:
-        values["operation_hours"] *= calendar.hours_per_day
-    if "unit_cost" in values:
-        values["holding_cost"] = values.pop("unit_cost") * _daily_carrying_rate(
-            table, read, carrying_rate, calendar
-        )
-        values.pop("carrying_rate", None)
-    for name in table.names:
-        if not name.text:
-            raise ProblemError(f"{name.address}: the item has no name")
+class Items(NamedTuple):
+    """The values by field, in the library's units, and the measure that each item is counted in."""
+
+    table: Table
+    values: dict[str, Floats]
+    measures: list[str]
+
+
+def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
+    table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading)
+    names = [name.text for name in table.names]
     return Problem(
-        items=[name.text for name in table.names],
+        items=names,
         **values,  # type: ignore[arg-type]
-        hours_per_day=calendar.hours_per_day,
+        hours_per_day=reading.calendar.hours_per_day,
         name=path.stem,
+        notes=table.report(),
         machines=machines,
-        notes=dict.fromkeys(filter(None, [_assumed_units(used, read), *table.notes])),
+        measures={name: measure for name, measure in zip(names, measures, strict=True) if measure},
     )
 
 
-def _columns_to_use(table: Table, carrying_rate: float | None) -> list[Column]:
-    """Holding costs come from a column of their own, unless a carrying rate is asked for."""
-    holding = table.column("holding_cost") if carrying_rate is None else None
+def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = ()) -> Items:
+    """The five quantities, and `more` columns, which `reading` must point to."""
+    table = find_table(grids, (*INSTANCE, *more), reading)
+    used = _columns_to_use(table, grids)
+    find_items(table, used)
+    if not table.rows:
+        raise ProblemError(" ".join(["there are no items.", *table.notes[-1:]]).removesuffix("."))
+    extra = [column for field in more if (column := table.columns.pick(field.name))]
+    table.used += [column.heading for column in extra]
+    read = read_values(table, used + extra)
+    items = _converted(table, read)
+    table.notes += warnings(table, grids, [value for values in read.values() for value in values])
+    _compare_other_forms(items, used)
+    return items
+
+
+def _columns_to_use(table: Table, grids: Sequence[Grid]) -> list[Column]:
+    """Holding costs come from a column of their own, unless the options point to a unit cost."""
+    pick, reading = table.columns.pick, table.reading
+    by_value = reading.carrying_rate is not None or (
+        not reading.columns.get("holding_cost")
+        and any(map(reading.columns.get, ("unit_cost", "carrying_rate")))
+    )
+    holding = None if by_value else pick("holding_cost")
+    rate = holding if holding and holding.field.name == "carrying_rate" else None
+    cost = pick("unit_cost") if rate or not holding else holding
+    wanted = "unit_cost, for the carrying rate" if by_value or rate else "holding_cost or unit_cost"
     used = {
-        "demand_rate": table.column("demand_rate"),
-        "production_rate": table.column("production_rate", "operation_hours"),
-        "setup_cost": table.column("setup_cost"),
-        "holding_cost or unit_cost"
-        if carrying_rate is None
-        else "unit_cost, for the carrying rate": holding or table.column("unit_cost"),
-        "setup_time": table.column("setup_time"),
+        "demand_rate": pick("demand_rate"),
+        " or ".join(_RATES): pick(*_RATES),
+        "setup_cost": pick("setup_cost"),
+        wanted: cost,
+        "setup_time": pick("setup_time"),
     }
-    if missing := [name for name, column in used.items() if column is None]:
-        unknown = ", ".join(repr(cell.text) for cell in table.ignored[:10])
-        hint = f". If it is among {unknown}, say which with --column NAME=HEADER" * bool(unknown)
-        raise ProblemError(f"missing: {'; '.join(missing)}{hint}")
-    if holding is None and carrying_rate is None:
-        used["carrying_rate"] = table.column("carrying_rate")
-        if used["carrying_rate"] is None:
-            raise ProblemError(
-                "a unit cost needs a carrying rate: set --carrying-rate 0.1 for 10% a year"
-            )
     columns = [column for column in used.values() if column]
-    unused = [*table.ignored, *(column.header for column in table.columns if column not in columns)]
-    if unused:
-        table.notes.append(f"Not used: {', '.join(cell.text for cell in unused[:10])}.")
+    if missing := [name for name, column in used.items() if column is None]:
+        raise _missing(table, missing, columns)
+    if cost and cost.field.name == "unit_cost" and reading.carrying_rate is None:
+        if (rate := rate or pick("carrying_rate")) is None:
+            raise _no_carrying_rate(table, grids, columns)
+        if rate.field.name == "holding_cost":
+            return [rate if column is cost else column for column in columns]
+        columns.append(rate)
     return columns
 
 
-def _drop_total_row(table: Table, used: list[Column]) -> None:
-    """A last row called Total is an item only if it is complete and does not add up the demands."""
-    if not table.rows or table.names[-1].text.lower().strip(":") not in (
-        "total",
-        "totals",
-        "sum",
-        "grand total",
-    ):
-        return
-    if all(table.cells(column)[-1].text for column in used):
-        for mark in ".,":
-            try:
-                *parts, total = (float(read_number(cell, mark)[0]) for cell in table.cells(used[0]))
-            except ValueError:
-                continue
-            if math.isclose(sum(parts), total, rel_tol=1e-3):
-                break
-        else:
-            return
-    table.rows.pop()
-    table.notes.append(f"The row {table.names.pop().text!r} is not an item.")
+def _missing(table: Table, missing: list[str], found: list[Column]) -> ProblemError:
+    spare = table.columns.listed([column.heading for column in found])
+    names = [name for each in missing for name in each.partition(",")[0].split(" or ")]
+    options = ", ".join(f"--column {name}=HEADER" for name in names)
+    among = (
+        f"The other headers are {spare}. Point to one with {options}; or add" if spare else "Add"
+    )
+    zeros = " or ".join(name for name in names if name.startswith("setup"))
+    return ProblemError(
+        f"missing: {'; '.join(missing)}. {among} a column of that name"
+        + f", which for {zeros} may hold zeros" * bool(zeros)
+    )
 
 
-def _in_one_quantity_and_currency(
-    table: Table, used: list[Column], read: dict[str, list[tuple[float, Unit]]]
-) -> dict[str, Floats]:
-    """Each item is counted in the unit of its demand, and all money in one currency."""
-    values: dict[str, Floats] = {}
-    currency, bases = "", [unit.quantity for _, unit in read["demand_rate"]]
-    for column in used:
-        name, converted = column.field.name, []
-        for i, (cell, (value, unit)) in enumerate(
-            zip(table.cells(column), read[name], strict=True)
-        ):
-            bases[i], currency = bases[i] or unit.quantity, currency or unit.currency
-            ratio = quantity_ratio(unit.quantity, bases[i])
-            if ratio is None or unit.currency not in ("", currency):
-                ours, theirs = (
-                    (unit.quantity, bases[i]) if ratio is None else (unit.currency, currency)
-                )
-                raise ProblemError(
-                    f"{cell.address}: {name} is in {ours}, and another value is in {theirs}: "
-                    f"convert it, or set --unit {name}=UNIT if they are the same"
-                )
-            converted.append(value * ratio**column.field.dimension.quantity)
-        values[name] = np.array(converted)
-    return values
+def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) -> ProblemError:
+    sheets = [grid for grid in grids if grid.sheet] or [table.grid]
+    stated = next(stated_number(sheets, r"(carrying|holding|interest) (rate|charge|cost)"), None)
+    message = "a unit cost needs a carrying rate: set --carrying-rate"
+    if stated and 0 < stated[1] < 100 and stated[0].row not in table.header_rows:
+        cell, value = stated
+        rate = value / 100 if value >= 1 else value
+        return ProblemError(f"{message} {rate:g}, if cell {cell.quoted} is for a year")
+    spare = table.columns.listed([column.heading for column in found])
+    among = f", or --column carrying_rate=HEADER if it is among {spare}" * bool(spare)
+    return ProblemError(f"{message} 0.1 for 10% a year{among}")
 
 
-def _daily_carrying_rate(
-    table: Table,
-    read: dict[str, list[tuple[float, Unit]]],
-    option: float | None,
-    calendar: Calendar,
-) -> Floats:
+def _converted(table: Table, read: dict[Column, list[Value]]) -> Items:
+    values, measures = in_one_measure(table, read)
+    if "operation_hours" in values:
+        values["operation_hours"] *= table.reading.calendar.hours_per_day
+    if "unit_cost" in values:
+        values["holding_cost"] = values.pop("unit_cost") * _daily_carrying_rate(table, read)
+        values.pop("carrying_rate", None)
+    return Items(table, values, measures)
+
+
+def _daily_carrying_rate(table: Table, read: dict[Column, list[Value]]) -> Floats:
+    option, calendar = table.reading.carrying_rate, table.reading.calendar
     if option is not None:
         yearly = number("carrying_rate", option, zero_allowed=True)
-        if yearly >= 2:
+        if yearly >= _MOST_RATE:
             raise ProblemError(f"--carrying-rate is a fraction: {yearly:g}% is {yearly / 100:g}")
         table.notes += [
             f"Stock costs {100 * yearly:g}% of its value a year.",
             calendar.note("year"),
         ]
         return np.array(yearly / calendar.days_per_year)
-    for name, (rate, unit) in zip(table.names, read["carrying_rate"], strict=True):
-        if unit.scale == 1 and rate * calendar.days_per_year >= 2:
+    column = next(column for column in read if column.field.name == "carrying_rate")
+    for rate, unit, cell in read[column]:
+        yearly, label = rate * calendar.days_per_year, f"{cell.address}: the carrying rate"
+        percent, fraction = unit._replace(scale=0.01), unit._replace(scale=0)
+        if not unit.scale and yearly >= _MOST_RATE:
+            raise ProblemError(f"{label} looks like a percentage: set {column.offer(percent)}")
+        only_by_header = not column.stated and "%" not in cell.text + cell.unit
+        if unit.scale and only_by_header and 0 < yearly < _LEAST_RATE:
             raise ProblemError(
-                f"item {name.text!r}: the carrying rate looks like a percentage: "
-                "set --unit carrying_rate=%"
+                f"{label} {cell.text} may be {100 * 100 * yearly:.3g}% a year, or only "
+                f"{100 * yearly:.3g}%: set {column.offer(fraction, percent)}"
             )
-    return np.array([rate for rate, _ in read["carrying_rate"]])
+    return np.array([value.amount for value in read[column]])
 
 
-def _assumed_units(used: list[Column], read: dict[str, list[tuple[float, Unit]]]) -> str:
-    described = []
-    for column in used:
-        name, dimension = column.field.name, column.field.dimension
-        times = dict.fromkeys(unit.time or f"{dimension.usual_time}*" for _, unit in read[name])
-        if dimension.time:
-            stated = (
-                " or ".join(times)
-                if dimension.time < 0
-                else " or ".join(
-                    time.replace("*", "") + "s" + "*" * ("*" in time) for time in times
-                )
+def _compare_other_forms(items: Items, used: list[Column]) -> None:
+    """Warn if a rate and an operation time disagree, or a holding cost and a carrying rate."""
+    table, names = items.table, {column.field.name: column for column in used}
+    rates = {name: (names[name].field.twin,) for name in _RATES if name in names}
+    forms = {"holding_cost": ("unit_cost", "carrying_rate"), **rates}
+    for name, others in forms.items():
+        if name not in names or names[name].chosen or names[name].stated:
+            continue
+        scratch = replace(table, notes=[], sources=[], helping=[])
+        try:
+            columns = [column for other in others if (column := table.columns.pick(other))]
+            if tuple(column.field.name for column in columns) != others:
+                continue
+            values = _converted(scratch, read_values(scratch, [used[0], *columns])).values
+        except ProblemError:
+            continue
+        ours = items.values[name]
+        if name in _RATES:
+            agree = np.isclose(
+                ours * values[others[0]], table.reading.calendar.hours_per_day, _ROUNDING
             )
-            described.append(f"{name} {'per' if dimension.time < 0 else 'in'} {stated}")
-    text = ", ".join(described)
-    return f"Read {text}{' (* not stated, so assumed: --unit)' * ('*' in text)}."
+        else:
+            agree = np.isclose(ours, values[name], _ROUNDING, 0)
+        if not agree.all():
+            theirs = " and ".join(column.heading.cell.quoted for column in columns)
+            table.notes.append(
+                f"Warning: for item {table.names[int(agree.argmin())].text!r}, "
+                f"{names[name].heading.cell.quoted} was used, and disagrees with {theirs}. "
+                f"Check its unit, or set {table.columns.choosing(columns[0])}."
+            )

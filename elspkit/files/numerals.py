@@ -3,14 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from elspkit.errors import ProblemError
 from elspkit.files.grid import Cell
 
+# The unit that 1:30 comes back with, which may be hours or minutes.
+SIXTIETHS = ":"
 _NUMERAL = re.compile(
     r"([-+]?)([^\d.,+-]*?)\s*([-+]?[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d+)?\s*(\D*)", re.I
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?\s*(\D*)")
+_HOURS_AND_MINUTES = re.compile(r"([0-9]{1,4}) ?h[a-z]* ?([0-5]?[0-9]) ?(m|mins?|minutes)?", re.I)
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -22,7 +27,7 @@ def decimal_mark(cells: Iterable[Cell], option: str | None, delimiter: str) -> s
         return _MARKS[option]
     shown: dict[str, Cell] = {}
     doubtful: list[Cell] = []
-    for cell in cells:
+    for cell in (cell for cell in cells if not cell.text.isdecimal()):
         parts = _parts(cell)
         marks = re.findall("[.,]", parts[2]) if parts else []
         if not parts or not marks:
@@ -53,6 +58,14 @@ def read_number(cell: Cell, mark: str) -> tuple[float | str, str]:
     """The value and the unit beside it. What is no number comes back as its text."""
     if cell.value is not None:
         return cell.value, cell.unit
+    if cell.text.isdecimal():
+        return float(cell.text), ""
+    if clock := _CLOCK.fullmatch(cell.text):
+        first, second, third, beside = clock.groups("")
+        value = int(first) + int(second) / 60 + int(third or 0) / 3600
+        return value, "h:mm" if third else beside or SIXTIETHS
+    if mixed := _HOURS_AND_MINUTES.fullmatch(cell.text):
+        return int(mixed[1]) + int(mixed[2]) / 60, "hours"
     parts = _parts(cell)
     if parts is None:
         return cell.text, ""
@@ -67,9 +80,27 @@ def read_number(cell: Cell, mark: str) -> tuple[float | str, str]:
     return float(f"{sign}{whole}.{fraction}{exponent}"), f"{before} {after}".strip()
 
 
+def unit_beside(cell: Cell) -> str | None:
+    """The unit in a number's cell, whatever the decimal mark; or None if it holds no number."""
+    if cell.value is not None:
+        return cell.unit
+    if cell.text.isdecimal():
+        return ""
+    if _CLOCK.fullmatch(cell.text) or _HOURS_AND_MINUTES.fullmatch(cell.text):
+        return "hours"
+    return f"{parts[1]} {parts[4]}".strip() if (parts := _parts(cell)) else None
+
+
 def _parts(cell: Cell) -> tuple[str, ...] | None:
-    text = unicodedata.normalize("NFKC", cell.text).replace("−", "-").replace("\u2019", "'")
+    return None if cell.value is not None or cell.unsaved_formula else _text_parts(cell.text)
+
+
+@lru_cache(maxsize=100_000)
+def _text_parts(text: str) -> tuple[str, ...] | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("\u2019", "'")
     # Brackets around a number are an accountant's minus.
     text = re.sub(r"^\((.*)\)$", r"-\1", text.lstrip("'"))
-    match = _NUMERAL.fullmatch(text) if cell.value is None and len(text) < 100 else None
+    # The stop after Rs. or Fr. is no decimal mark, and 120,- has no cents.
+    text = re.sub(r"^([^\W\d]{2,3})\.|(?<=\d)[.,]-+(?!\d)", r"\1 ", text).strip()
+    match = _NUMERAL.fullmatch(text) if len(text) < 100 else None
     return match.groups("") if match and not text.startswith("#") else None

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from elspkit._record import SLOWING, Record, machine_records
-from elspkit.files.grid import Grid
+from elspkit.files.grid import Cell, Grid
 from elspkit.files.sheets import Rows, unguarded, write_csv, write_workbook
 from elspkit.problem import Problem
 from elspkit.schedule import Run
@@ -117,11 +117,14 @@ def _sheets(grids: Sequence[Grid]) -> dict[str, list[dict[str, Any]]]:
     """Each sheet's rows by their headers. A CSV file is the sheet without a name."""
     sheets = {}
     for grid in grids:
-        if any(grid.rows) and grid.delimiter in ("", ","):
-            header, *rows = [
-                [cell[1] if isinstance(cell, tuple) else cell for cell in row]
-                for row in grid.rows
-                if row
+        if grid.rows and grid.delimiter in ("", ","):
+            header, *rows = grid.rows.values()
+            sheets[grid.sheet] = [
+                {_content(name): _content(row.get(at, "")) for at, name in header.items()}
+                for row in rows
             ]
-            sheets[grid.sheet] = [dict(zip(header, row, strict=False)) for row in rows]
     return sheets
+
+
+def _content(raw: str | Cell) -> Any:
+    return raw if isinstance(raw, str) else raw.text if raw.value is None else raw.value

@@ -5,17 +5,21 @@ Each format holds the whole record of `Solution.to_json`, laid out in its own wa
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from elspkit._defaults import DAYS_PER_YEAR
 from elspkit._record import Record, machine_records, read_schedules, require_known_version
 from elspkit.bounds import capacity_bound, proved_bound
 from elspkit.errors import ElspError, ScheduleError
-from elspkit.files.grid import decode, read_bytes, read_grids
+from elspkit.files.decoding import decode
+from elspkit.files.opening import read_bytes, read_grids
+from elspkit.files.reading import Reading
 from elspkit.files.solution_tables import read_about, read_tables, write_tables
 from elspkit.files.timeline import read_timeline
 from elspkit.files.units import Calendar
@@ -37,6 +41,7 @@ class Timetable(NamedTuple):
     lower_bound: float | None
     notes: tuple[str, ...] = ()
     saved: Record | None = None
+    contradictions: tuple[str, ...] = ()
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
@@ -94,6 +99,12 @@ def load_schedule(
     cycle_days: float | None = None,
     tolerance: float = TOLERANCE,
     decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    days_per_week: float = 5,
+    days_per_year: float = DAYS_PER_YEAR,
 ) -> Schedule:
     """Read one machine's schedule from a table of runs or from a saved solution, with its rules.
 
@@ -107,21 +118,24 @@ def load_schedule(
         The cycle in working days, in place of the file's.
     tolerance : float, default 1e-6
         The rounding that passes, as a share of the cycle or of a cycle's demand.
-    decimal : {"point", "comma"}, optional
-        The decimal mark; by default, as the file's numbers show.
+    decimal, encoding, sheet, columns, units, days_per_week, days_per_year : optional
+        As in `load`, with the columns of a schedule: units={"start": "hours"}.
 
     Returns
     -------
     Schedule
-        Feasible or not: see its `faults`.
+        Feasible or not: see its `faults`. Columns that contradict each other raise `ScheduleError`.
     """
+    calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
     found = read_timetable(
         path,
         None if problem is None else lambda machines: problem,
         cycle_days=cycle_days,
         tolerance=tolerance,
-        decimal=decimal,
+        reading=Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {}),
     )
+    if found.contradictions:
+        raise ScheduleError(f"{os.fspath(path)}: {'; '.join(found.contradictions[:5])}")
     if len(found.schedules) > 1:
         raise ElspError(f"{os.fspath(path)} has {len(found.schedules)} machines: use load_solution")
     return found.schedules[0]
@@ -133,7 +147,7 @@ def read_timetable(
     *,
     cycle_days: float | None,
     tolerance: float,
-    decimal: str | None,
+    reading: Reading,
 ) -> Timetable:
     """The schedules of a saved solution or of a table of runs, feasible or not.
 
@@ -141,7 +155,7 @@ def read_timetable(
     """
     with _naming(path):
         text = _json_text(read_bytes(Path(path)))
-        grids = read_grids(Path(path)) if text is None else []
+        grids = reading.grids(Path(path)) if text is None else []
         record = read_about(grids) if text is None else json.loads(text)
         require_known_version((record or {}).get("format_version", 1))
         machines = machine_records(record or {})
@@ -149,15 +163,15 @@ def read_timetable(
     with _naming(path):
         classical = not any((record or {}).get(key) for key in _BEYOND_CLASSICAL)
         if problem is not None and text is None and classical:
-            schedule = read_timeline(
+            calendar = replace(reading.calendar, hours_per_day=problem.hours_per_day)
+            schedule, how, faults = read_timeline(
                 grids,
                 problem,
-                calendar=Calendar(problem.hours_per_day),
+                replace(reading, calendar=calendar),
                 cycle_days=cycle_days,
                 tolerance=tolerance,
-                decimal=decimal,
             )
-            return Timetable(problem, (schedule,), {}, capacity_bound(problem), saved=record)
+            return Timetable(problem, (schedule,), {}, capacity_bound(problem), how, record, faults)
         record = _known(record) if text is not None else read_tables(grids, _known(record))
         if record.get("feasible") is False:
             raise ScheduleError("the saved solution has no schedule")

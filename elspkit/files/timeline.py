@@ -1,70 +1,141 @@
 """A user's table of runs as a `Schedule`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from elspkit._checks import Floats
 from elspkit.errors import ScheduleError
+from elspkit.files.columns import Column
+from elspkit.files.fields import SCHEDULE
 from elspkit.files.grid import Grid
-from elspkit.files.headers import Field
-from elspkit.files.table import find_table
-from elspkit.files.units import Calendar, Dimension
+from elspkit.files.reading import Reading
+from elspkit.files.rows import find_runs
+from elspkit.files.table import Table, find_table
+from elspkit.files.units import Unit
+from elspkit.files.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
 
-_DAYS, _UNITS = Dimension(0, 0, 1), Dimension(0, 1, 0)
-_FIELDS = (
-    Field("setup_start", _DAYS, "setup start,setup from"),
-    Field("start", _DAYS, "start,start time,production start,from"),
-    Field("end", _DAYS, "end,end time,production end,finish,to"),
-    Field("lot_size", _UNITS, "lot size,batch size,quantity,qty,lot"),
-    Field("cycle_days", _DAYS, "cycle,cycle length,cycle time", may_be_blank=True),
-    Field("opening_stock", _UNITS, "opening stock,initial stock", may_be_blank=True),
-)
+RUN_COLUMNS = tuple(field.name for field in SCHEDULE)
+_MOMENTS, _LENGTHS = ("setup_start", "start", "end"), ("end", "duration", "lot_size")
+# A figure that only repeats what the times say may be rounded, to this share or to its last digit.
+_ROUNDING = 1e-3
+
+
+class Timeline(NamedTuple):
+    """A schedule, how its file was read, and where the file's columns contradict each other."""
+
+    schedule: Schedule
+    notes: tuple[str, ...]
+    faults: tuple[str, ...]
 
 
 def read_timeline(
     grids: Sequence[Grid],
     problem: Problem,
+    reading: Reading,
     *,
-    calendar: Calendar,
     cycle_days: float | None,
     tolerance: float,
-    decimal: str | None,
-) -> Schedule:
-    """Runs need a start, and an end or a lot size. A setup ends at its run's start unless stated.
+) -> Timeline:
+    """Runs need a start, and an end, a duration or a lot size. A setup ends at its run's start.
 
     Without a stated cycle, it is the one in which demand takes the whole output.
     """
-    table = find_table(grids, _FIELDS)
-    used = [column for field in _FIELDS if (column := table.column(field.name))]
-    read = {
-        name: np.array([value for value, _ in cells])
-        for name, cells in table.numbers(used, decimal, calendar).items()
-    }
-    if (
-        not table.rows
-        or not read.keys() & {"start", "setup_start"}
-        or not read.keys() & {"end", "lot_size"}
-    ):
-        raise ScheduleError("a schedule needs runs, each with a start, and an end or a lot_size")
+    table = find_table(grids, SCHEDULE, reading)
+    used = _columns_to_use(table)
+    find_runs(table, used, set(problem.items))
+    if not table.rows:
+        raise ScheduleError("a schedule needs runs, and it has none")
+    items = _items(table, problem)
+    cells = read_values(table, used)
+    read, _ = in_one_measure(table, cells, [problem.measures.get(item, "") for item in items])
     position = {item: i for i, item in enumerate(problem.items)}
-    items = [
-        name.text if name.text in position else name.text.removeprefix("'") for name in table.names
-    ]
-    for name, item in zip(table.names, items, strict=True):
-        if item not in position:
-            raise ScheduleError(f"{name.address}: item {name.text!r} is not in the problem")
     sequence = [position[item] for item in items]
     setups, rates = problem.setup_time[sequence], problem.production_rate[sequence]
     starts = read["start"] if "start" in read else read["setup_start"] + setups
-    ends = read["end"] if "end" in read else starts + read["lot_size"] / rates
+    setup_starts = read.get("setup_start", starts - setups)
+    # The days of production that each column implies. The first that a row fills decides.
+    days = {"duration": read["duration"]} if "duration" in read else {}
+    days |= {"lot_size": read["lot_size"] / rates} if "lot_size" in read else {}
+    ends = read.get("end", np.full(len(items), np.nan))
+    for length in days.values():
+        ends = np.where(np.isnan(ends), starts + length, ends)
+    if np.isnan(ends).any():
+        run = table.names[int(np.isnan(ends).argmax())]
+        raise ScheduleError(f"{run.address}, item {run.text!r}: the run's length is missing")
     if cycle_days is None:
-        stated = {day for day in read.get("cycle_days", ()) if not np.isnan(day)}
-        if len(stated) > 1:
-            raise ScheduleError("its rows give different cycle lengths: set --cycle-days")
-        cycle_days = stated.pop() if stated else (ends - starts).sum() / problem.utilisation
+        cycle_days = _cycle(table, read, (ends - starts).sum() / problem.utilisation)
     stocks = zip(items, read.get("opening_stock", ()), strict=False)
     opening = {item: stock for item, stock in reversed(list(stocks)) if not np.isnan(stock)}
-    runs = zip(items, read.get("setup_start", starts - setups), starts, ends, strict=True)
-    return Schedule(problem, runs, cycle_days, opening, tolerance=tolerance)
+    runs = zip(items, setup_starts, starts, ends, strict=True)
+    schedule = Schedule(problem, runs, cycle_days, opening, tolerance=tolerance)
+    faults: list[str] = []
+    for column in used:
+        if (name := column.field.name) in days:
+            # A duration may count the setup too.
+            lengths = [ends - starts] + [ends - setup_starts] * (name == "duration")
+            faults += _contradictions(
+                table, column, cells[column], days[name], lengths, tolerance * cycle_days
+            )
+    notes = tuple(f"Schedule: {note}" for note in table.report())
+    return Timeline(schedule, notes, tuple(faults))
+
+
+def _columns_to_use(table: Table) -> list[Column]:
+    used = {field.name: column for field in SCHEDULE if (column := table.columns.pick(field.name))}
+    if not used.keys() & {"start", "setup_start"} or not used.keys() & _LENGTHS:
+        spare = table.columns.listed([column.heading for column in used.values()])
+        raise ScheduleError(
+            "a schedule needs runs, each with a start, and an end, a duration or a lot_size"
+            + f". If one is among {spare}, say which with --column NAME=HEADER" * bool(spare)
+        )
+    stated = {unit.time for name in _MOMENTS if name in used and (unit := used[name].unit)}
+    for name in (*_MOMENTS, "duration") if stated - {"", "day"} else ():
+        column = used.get(name)
+        # Beside "Start (hours)", a bare "End" can hardly be taken as days.
+        if column and column.unit == Unit() and not column.heading.in_cells:
+            times = dict.fromkeys([*sorted(stated - {""}), "day"])
+            used[name] = column._replace(unit=None, choices=tuple(Unit(time=t) for t in times))
+    return list(used.values())
+
+
+def _items(table: Table, problem: Problem) -> list[str]:
+    known = set(problem.items)
+    items = [
+        name.text if name.text in known else name.text.removeprefix("'") for name in table.names
+    ]
+    for name, item in zip(table.names, items, strict=True):
+        if item not in known:
+            raise ScheduleError(f"{name.address}: item {name.text!r} is not in the problem")
+    return items
+
+
+def _cycle(table: Table, read: dict[str, Floats], implied: float) -> float:
+    stated = {day for day in read.get("cycle_days", ()) if not np.isnan(day)}
+    if len(stated) > 1:
+        raise ScheduleError("its rows give different cycle lengths: set --cycle-days")
+    if not stated:
+        table.notes.append("The cycle is the one in which demand takes the output (--cycle-days).")
+    return stated.pop() if stated else implied
+
+
+def _contradictions(
+    table: Table,
+    column: Column,
+    values: list[Value],
+    days: Floats,
+    lengths: list[Floats],
+    slack: float,
+) -> Iterator[str]:
+    """The runs for which a column implies other `days` of production than any of the `lengths`."""
+    for k, (item, (_, _, cell)) in enumerate(zip(table.names, values, strict=True)):
+        digits = "".join(filter(str.isdecimal, cell.text.lower().partition("e")[0]))
+        rounding = max(_ROUNDING, 0.5 / max(1, int(digits[:20] or 1)))
+        if all(abs(days[k] - length[k]) > rounding * days[k] + 2 * slack for length in lengths):
+            yield (
+                f"{cell.address}, item {item.text!r}: its {column.field.name} of {cell.text} means "
+                f"{days[k]:.6g} days of production, and the run has {lengths[0][k]:.6g}"
+            )

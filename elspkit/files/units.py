@@ -2,51 +2,55 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from elspkit._checks import number
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
+from elspkit.files import vocabulary as known
 from elspkit.problem import checked_hours
 
-
-def _spellings(**groups: str) -> dict[str, str]:
-    return {
-        word: name for name, words in groups.items() for word in (name, f"{name}s", *words.split())
-    }
-
-
-_TIMES = _spellings(
-    second="s sec secs", minute="min mins", hour="h hr hrs", day="d workday", week="wk wks",
-    month="mo mth", quarter="qtr", year="y yr yrs annum",
-)  # fmt: skip
-_EVERY = {
-    "hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter",
-    "yearly": "year", "annual": "year", "annually": "year", "pa": "year",
-}  # fmt: skip
-_QUANTITIES = _spellings(
-    unit="u pc pcs piece pieces item items part parts each ea", gram="g", tonne="t ton tons", lb="",
-    kg="kilo kilos kilogram kilograms", litre="l liter liters", metre="meter meters", box="boxes",
-    case="", pallet="", bottle="", pack="", roll="", sheet="", bag="",
-)  # fmt: skip
-_GRAMS = {"gram": 1, "kg": 1e3, "tonne": 1e6, "lb": 453.59237}
-_CURRENCIES = _spellings(
-    dollar="$ usd cad aud", euro="€ eur", pound="£ gbp", yen="¥ jpy cny", krona="kr sek nok dkk",
-    franc="chf", rupee="₹ inr", zloty="zł pln",
-)  # fmt: skip
-_SCALES = {"k": 1e3, "000": 1e3, "000s": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6}
-_SCALES |= {"millions": 1e6, "hundreds": 100, "dozen": 12, "dozens": 12}
-_FRACTIONS = {"%", "percent", "cent", "cents", "¢", "ct"}
-_FILLERS = {"in", "of", "the", "and", "x", "working", "work", "avg", "average", "mean", "value"}
-_FILLERS |= {"money", "currency", "setup", "changeover", "lot", "batch", "run", "order"}
+CALENDAR_DAY = 1 / 7  # In weeks.
+_RESPELLINGS = (
+    (r"\b(set|change)[\s_-]+(?=up|over)", r"\1"),
+    (r"\b(cost|time|rate|price)s\b", r"\1"),
+    (r"\bp\.a\b", "pa"),
+    (r"\bper cent\b", "%"),
+    (r"% of (the )?(unit |item |stock |inventory )?(value|cost|price)\b", "%"),
+    (r"\b(setup|order|changeover) ?/ ?(?=setup|order|changeover)", r"\1 "),
+    (r"\b1,?000s\b", "000s"),
+    (r"(?<=\d)[,.' ](?=000\b)", ""),
+    (r"\b(hh?|hrs?|hours):(mm|mins?|minutes)(:ss)?\b", "h:mm"),
+    (r"\b(mm?|min):(ss|sec)\b", "m:ss"),
+    (r"\bk(eur|usd|gbp|sek|chf|pcs)\b", r"k \1"),
+    (r"/ ?a\b", "/ year"),
+    (r"(?<!/)\ba (?=[a-z]{2})", "per "),
+)
+_WORD = re.compile(
+    r"h:mm|m:ss|\b(?:r|us|ca?|au?|nz|hk|s|mx|nt)\$|\b000s\b|\d+(?:\.\d+)?|[^\W\d_]+"
+    r"|[/%$£¥¢#฿\u20a0-\u20bf]"
+)
+_UNIT_WORDS = {*known.TIMES, *known.EVERY, *known.CLOCKS, *known.QUANTITIES, *known.CURRENCIES}
+_UNIT_WORDS |= {*known.SCALES, *known.PERCENT, *known.CENTS}
 
 
-def words(text: str) -> list[str]:
+@lru_cache(maxsize=10_000)
+def words(text: str) -> tuple[str, ...]:
     """Lower-case words and symbols, however they are joined: SetupTime, setup_time, set-up time."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).lower()
-    text = re.sub(r"\b(set|change)[\s_-]+(?=up|over)", r"\1", re.sub(r"\bp\.a\b", "pa", text))
-    text = re.sub(r"\bper cent\b", "%", re.sub(r"(?<=\d),(?=000)", "", text))
-    return re.findall(r"\b000s\b|\d+(?:\.\d+)?|[^\W\d_]+|[/%$€£¥₹¢#]", text)
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", text)).lower()
+    for pattern, spelling in _RESPELLINGS:
+        text = re.sub(pattern, spelling, text)
+    return tuple(_WORD.findall(text))
+
+
+def translated(text: tuple[str, ...]) -> tuple[str, ...]:
+    """With the units of other languages in English."""
+    return tuple(w if is_unit_word(w) else known.TRANSLATIONS.get(w, w) for w in text)
+
+
+def is_unit_word(word: str) -> bool:
+    return word in _UNIT_WORDS or bool(re.fullmatch("10{2,}", word))
 
 
 class Dimension(NamedTuple):
@@ -58,64 +62,153 @@ class Dimension(NamedTuple):
     usual_time: str = "day"
 
 
-@dataclass(frozen=True)
-class Unit:
-    """What was stated. An empty name was not."""
+class Unit(NamedTuple):
+    """What was stated: an empty name or a zero was not.
 
-    scale: float = 1
-    time: str = ""
-    quantity: str = ""
+    Cents per 100 kg and 4 weeks have a `scale` of 0.01, a `lot` of 100 and a `span` of 4.
+    """
+
+    scale: float = 0
     currency: str = ""
+    lot: float = 0
+    quantity: str = ""
+    span: float = 0
+    time: str = ""
+    clock: bool = False
 
-    def with_defaults(self, header: "Unit") -> "Unit":
-        """A cell's own unit, completed by its header's."""
-        scale = self.scale if self.scale != 1 else header.scale
-        return Unit(
-            scale,
-            self.time or header.time,
-            self.quantity or header.quantity,
-            self.currency or header.currency,
-        )
+    def with_defaults(self, other: "Unit") -> "Unit":
+        """Completed by the other, as a cell's own unit is by its header's."""
+        if not any(self):
+            return other
+        parts: list[Any] = [ours or theirs for ours, theirs in zip(self, other, strict=True)]
+        return Unit(*parts)._replace(span=self.span if self.time else other.span)
+
+    def joined(self, other: "Unit") -> "Unit | None":
+        """What both say, or None if they contradict each other."""
+        if self.quantity and other.quantity and "unit" in (self.quantity, other.quantity):
+            measure = other.quantity if self.quantity == "unit" else self.quantity
+            self, other = self._replace(quantity=measure), other._replace(quantity="")
+        if self.currency and other.currency and same_currency(self.currency, other.currency):
+            other = other._replace(currency="")
+        both = self.with_defaults(other)
+        return both if both == other.with_defaults(self) else None
+
+    def size(self, dimension: Dimension, calendar: "Calendar") -> float:
+        """In the library's units, apart from the measure of quantity."""
+        days = (self.span or 1) * calendar.days(self.time or dimension.usual_time)
+        return (self.scale or 1) / (self.lot or 1) * days**dimension.time
+
+    def spelt(self, dimension: Dimension) -> str:
+        """In words that `parse_unit` reads back, such as "1000 kg per week"."""
+        hundredth = "cents" if dimension.money else "%"
+        scales = {0: "", 0.01: hundredth, 1e3: "thousand", 1e6: "million"}
+        above = [scales.get(self.scale, f"{self.scale:.0f}"), self.currency]
+        below = []
+        if dimension.quantity > 0:
+            plural = self.quantity not in ("box", "foot")
+            above.append(f"{self.quantity}{'s' * (len(self.quantity) > 2 and plural)}")
+        elif self.lot or self.quantity:
+            below.append(
+                f"per {self.lot:.10g} {self.quantity}" if self.lot else f"per {self.quantity}"
+            )
+        if self.clock:
+            above.append("h:mm" if self.time == "hour" else "m:ss")
+        elif self.time and dimension.time > 0:
+            above.append(f"{self.time}s")
+        elif self.span == CALENDAR_DAY:
+            below.append("per calendar day")
+        elif self.time:
+            below.append(f"per {self.span:g} {self.time}s" if self.span else f"per {self.time}")
+        return " ".join(" ".join(above + below).split())
 
 
-def parse_unit(unit_words: list[str], dimension: Dimension) -> Unit | None:
-    """None if a word is unknown, or does not belong in a unit of this dimension."""
-    unit, side = Unit(), 1
-    has_ratio = any(word in ("/", "per", "a") for word in unit_words)
-    for word in unit_words:
-        if word in ("/", "per", "a"):
-            side = -1
-        elif word in _EVERY and dimension.time == -1 and unit.time in ("", _EVERY[word]):
-            unit = replace(unit, time=_EVERY[word])
-        elif word in _TIMES and unit.time in ("", _TIMES[word]):
-            if dimension.time == 0 or (has_ratio and side != dimension.time):
-                return None
-            unit = replace(unit, time=_TIMES[word])
-        elif word in _QUANTITIES and unit.quantity in ("", _QUANTITIES[word]):
-            if dimension.quantity == 0 or (has_ratio and side != dimension.quantity):
-                return None
-            unit = replace(unit, quantity=_QUANTITIES[word])
-        elif word in _CURRENCIES and dimension.money and side == 1:
-            unit = replace(unit, currency=_CURRENCIES[word])
-        elif word in _FRACTIONS and (
-            not any(dimension[:2]) if word in ("%", "percent") else dimension.money
-        ):
-            unit = replace(unit, scale=unit.scale / 100)
-        elif word in _SCALES:
-            unit = replace(unit, scale=unit.scale * _SCALES[word] ** side)
-        # "1000 units" and "per 8 hours" are scales, and the year in "Demand 2024" is not.
-        elif re.fullmatch(r"10+" if side == 1 else r"[1-9]\d{0,2}(\.\d+)?|10+", word):
-            unit = replace(unit, scale=unit.scale * float(word) ** side)
-        elif word not in _FILLERS:
-            return None
+@lru_cache(maxsize=10_000)
+def parse_unit(text: tuple[str, ...], dimension: Dimension) -> Unit | None:
+    """None if a word is unknown, or does not belong where it stands in a unit of this dimension."""
+    text = tuple(word for word in text if word not in known.FILLERS)
+    unit: Unit | None = Unit()
+    at = 0
+    while unit is not None and at < len(text):
+        # A term is a word, perhaps with "per" and a count before it: per 100 kg.
+        start, under, count = at, text[at] in known.PER, 0.0
+        at += under
+        if at < len(text) and (count := _count(text[at])):
+            at += 1
+        word = text[at] if at < len(text) and text[at] not in known.PER else ""
+        at += bool(word)
+        term = _term(word, count, under, text[:start], text[at:], dimension)
+        unit = None if term is None or (term.scale and unit.scale) else unit.joined(term)
     return unit
+
+
+@lru_cache(maxsize=10_000)
+def read_unit(text: str, dimension: Dimension) -> Unit | None:
+    """The unit that a cell or an option states."""
+    return parse_unit(translated(words(text)), dimension)
+
+
+def _count(word: str) -> float:
+    is_number = re.fullmatch(r"[1-9][0-9]{0,2}(\.[0-9]+)?|10{1,9}", word)
+    return known.SCALES.get(word, float(word) if is_number else 0)
+
+
+def _term(
+    word: str,
+    count: float,
+    under: bool,
+    before: tuple[str, ...],
+    after: tuple[str, ...],
+    dimension: Dimension,
+) -> Unit | None:
+    """What one term of a unit says. It is `under` the line if it follows "per"."""
+    scale = count if count == 12 or (count >= 100 and f"{count:.0f}".strip("0") == "1") else 0
+    # Without its own "per", a word divides in "per unit and day", or where there is no "per".
+    may_divide = under or bool(known.PER & {*before}) or not known.PER & {*after}
+    if word in known.TIMES and dimension.time < 0:
+        # Alone, "hours" and "min" are lengths of time, and no rates.
+        lasts = word.endswith("s") or known.TIMES[word] in ("second", "minute")
+        counted = before and before[-1] in known.QUANTITIES
+        if may_divide and (under or counted or 1 < count < 100 or not (lasts or count)):
+            return Unit(span=count if count != 1 else 0, time=known.TIMES[word])
+        return None
+    if under:
+        if dimension.quantity < 0 and (word in known.QUANTITIES or (count and not word)):
+            return Unit(lot=count, quantity=known.QUANTITIES.get(word, ""))
+        per_event = word in known.EVENTS and min(dimension[1:3]) >= 0
+        return Unit() if per_event and not count else None
+    if count and not scale:
+        return Unit() if count == 1 and not word and after else None
+    if word in known.TIMES and dimension.time > 0:
+        return None if count else Unit(time=known.TIMES[word])
+    if word in known.CLOCKS and dimension.time > 0:
+        return Unit(time=known.CLOCKS[word], clock=True)
+    if word in known.EVERY and dimension.time < 0:
+        return Unit(scale, time=known.EVERY[word])
+    if word in known.CURRENCIES and dimension.money:
+        return Unit(scale, currency=word)
+    if word in known.QUANTITIES and dimension.quantity > 0:
+        return Unit(scale, quantity=known.QUANTITIES[word])
+    if word in known.QUANTITIES and dimension.quantity < 0 and (may_divide or word == "unit"):
+        return Unit(lot=count, quantity=known.QUANTITIES[word])
+    if word in (known.CENTS if dimension.money else () if dimension.quantity else known.PERCENT):
+        return None if count else Unit(0.01)
+    if word == "shift" and before and known.TIMES.get(before[-1]) == "hour":
+        return Unit()
+    # The number in "week 12" is no scale.
+    return Unit(scale) if not word and (scale > 100 or not known.TIMES.keys() & before) else None
 
 
 def quantity_ratio(name: str, base: str) -> float | None:
     """How many of `base` make one `name`, if that is known."""
-    if name in _GRAMS and base in _GRAMS:
-        return _GRAMS[name] / _GRAMS[base]
-    return 1 if name in ("", base) else None
+    for sizes in known.MEASURES:
+        if name in sizes and base in sizes:
+            return sizes[name] / sizes[base]
+    return 1 if not name or not base or name == base else None
+
+
+def same_currency(first: str, second: str) -> bool:
+    """Whether two signs may stand for one currency, as $ and USD do."""
+    return bool(known.CURRENCIES[first] & known.CURRENCIES[second])
 
 
 @dataclass(frozen=True)

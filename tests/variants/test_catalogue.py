@@ -271,7 +271,7 @@ def test_options_come_from_columns_and_sheets_in_their_units(workbook, name, fla
         ("allocate", ["machines=2", "machines=3"], "twice"),
         ("allocate", ["machines=2", "alternate=maybe"], "True or False"),
         ("backorder-lots", ["backorder_cost=Lateness"], "Unused columns: 'Late cost"),
-        ("backorder-lots", ["backorder_cost=Volume (m3)"], "--unit backorder_cost=UNIT"),
+        ("backorder-lots", ["backorder_cost=Volume (m3)"], "--unit backorder_cost="),
         ("backorder-lots", ["backorder_cost=1,2"], "one value for each of 3 items"),
         ("backorder-lots", ["backorder_cost=a:1,a:2"], "a name of its own"),
         ("changeover-cycle", ["changeover_time=Hours"], "nor a sheet of the instance (Items,"),

@@ -1,0 +1,185 @@
+"""Find a table's header among a file's grids, and make one heading of each column's header rows."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from elspkit.errors import ProblemError
+from elspkit.files import vocabulary as known
+from elspkit.files.fields import Field
+from elspkit.files.grid import Cell, Grid
+from elspkit.files.headers import meanings
+from elspkit.files.headings import Heading, find_headings, read_heading, with_series
+from elspkit.files.numerals import unit_beside
+from elspkit.files.periods import split_period
+from elspkit.files.reading import Reading, advice
+from elspkit.files.units import is_unit_word, translated, words
+
+_ROWS_SEARCHED, _WIDEST, _ROWS_BESIDE = 60, 500, 2
+# A sheet with so many known columns is meant as the table, even if some are missing.
+_CONVINCING = 3
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A header: its grid and rows, and how many fields and headings of it are understood."""
+
+    grid: Grid
+    rows: list[int]
+    headings: list[Heading]
+    breadth: int = 0
+    understood: int = 0
+
+
+def find_layout(grids: Sequence[Grid], fields: Sequence[Field], reading: Reading) -> Layout:
+    """The header with the most known columns, whether its items are rows or columns."""
+    if reading.sheet is not None:
+        if reading.sheet not in (titles := [grid.sheet for grid in grids if grid.sheet]):
+            raise ProblemError(f"it has no sheet {reading.sheet!r}: choose from {titles}")
+        grids = [grid for grid in grids if grid.sheet == reading.sheet]
+    found = [layout for grid in grids if (layout := _best(grid, fields, reading.columns))]
+    found = [one for one in found if not one.grid.hidden and one.breadth >= _CONVINCING] or found
+    if not found:
+        return _unknown_header(grids, fields)
+    best = max(found, key=lambda layout: layout.breadth)
+    rivals = [layout.grid.sheet for layout in found if layout.breadth == best.breadth]
+    if best.grid.sheet and len(rivals) > 1:
+        choices = advice(reading.sheet_flag, rivals)
+        raise ProblemError(f"the sheets {rivals} all fit: choose with {choices}")
+    return best
+
+
+def _best(grid: Grid, fields: Sequence[Field], chosen: Mapping[str, str]) -> Layout | None:
+    layouts = list(_layouts(grid, fields, chosen))
+    if not grid.cut and all(layout.breadth < _CONVINCING for layout in layouts):
+        layouts += _layouts(grid.flipped(), fields, chosen)
+    layouts = [layout for layout in layouts if layout.breadth > 1]
+    return max(layouts, key=lambda layout: (layout.breadth, layout.understood), default=None)
+
+
+def _layouts(grid: Grid, fields: Sequence[Field], chosen: Mapping[str, str]) -> Iterator[Layout]:
+    """A layout for each row that has a known header, or stands below one that has."""
+    wanted, last_known = {words(text)[:1] for text in chosen.values()}, -2
+    for row in islice(grid.rows, _ROWS_SEARCHED):
+        cells = _first_cells(grid, row)
+        texts = [cell for cell in cells if cell.value is None and re.search(r"[^\W\d]", cell.text)]
+        if any(
+            words(cell.text)[:1] in wanted
+            or cell.name in chosen.values()
+            or meanings(cell.text, fields)
+            for cell in texts
+        ):
+            last_known = row
+        if len(texts) < 2 - (row > last_known) or row > last_known + 1:
+            continue
+        rows, headings = _header_at(grid, row)
+        picked = {name: find_headings(headings, text) for name, text in chosen.items()}
+        read = [found for heading in headings if (found := read_heading(heading, fields))]
+        names = {found[0].field.name for found in read} | {name for name in picked if picked[name]}
+        understood = sum(found[0].unit is not None for found in read)
+        understood += any(names_items(heading) for heading in headings)
+        yield Layout(grid, rows, headings, len(names - {"item"}), understood)
+
+
+def _unknown_header(grids: Sequence[Grid], fields: Sequence[Field]) -> Layout:
+    """The row with the most text, so that an error can list its headers."""
+    rows = [
+        (sum(unit_beside(cell) != "" for cell in _first_cells(grid, row)), grid, row)
+        for grid in grids
+        for row in islice(grid.rows, _ROWS_SEARCHED)
+    ]
+    texts, grid, row = max(rows, key=lambda each: each[0], default=(0, Grid({}), 0))
+    if texts < _CONVINCING:
+        expected = ", ".join(field.name for field in fields)
+        raise ProblemError(f"it has no header row that we know. Columns are item, {expected}")
+    return Layout(grid, *_header_at(grid, row))
+
+
+def names_items(heading: Heading) -> frozenset[str]:
+    """A heading's words, if they are all such as head a column of item names."""
+    texts = (*heading.own, heading.label)
+    found = (frozenset(words(text)) for text in texts)
+    return next(
+        (each for each in found if each and each <= known.ITEMS | known.ITEM_LABELS), frozenset()
+    )
+
+
+def _header_at(grid: Grid, row: int) -> tuple[list[int], list[Heading]]:
+    """The rows of the header around this one, and its headings."""
+    above: list[int] = []
+    while len(above) < _ROWS_BESIDE and _has_labels(grid, top := row - len(above) - 1, row):
+        above.insert(0, top)
+    own, below = [row], (each for each in grid.rows if each > row)
+    first_data = next(below, -1)
+    while len(own) <= _ROWS_BESIDE and _goes_on(grid, first_data, row):
+        own.append(first_data)
+        first_data = next(below, -1)
+    positions = sorted({position for each in above + own for position in grid.rows[each]})
+    headings, spilt = [], ""
+    for position in positions[:_WIDEST]:
+        cells = [c for c in dict.fromkeys(grid.cell(r, position) for r in own) if c.text]
+        labels = [c for c in dict.fromkeys(grid.cell(r, position) for r in above) if c.text]
+        labels = [cell for cell in labels if cell not in cells]
+        if not cells:
+            cells, labels, spilt = labels, [], ""
+        if not cells:
+            continue
+        label = " ".join(cell.text for cell in labels)
+        at = grid.cell(row, position) if len(cells) == 1 else grid.cell(own[-1], position)
+        place = (
+            (position, grid.origin(at)[0]) if grid.transposed else (grid.origin(at)[0], position)
+        )
+        text = " ".join(cell.text for cell in labels + cells)
+        in_cells = unit_beside(grid.cell(first_data, position)) or ""
+        own_texts = tuple(cell.text for cell in cells)
+        headings.append(
+            Heading(
+                (position,), Cell(*place, text), own_texts, label, "" if label else spilt, in_cells
+            )
+        )
+        # A merged label shows where it ends. Any other may be meant for the columns to its right.
+        if labels:
+            merged = any(grid.cell(r, position - 1) in labels for r in above)
+            spilt = "" if merged or (len(label) == 1 and label.isalpha()) else label
+    return above + own, with_series(headings) if len(positions) <= _WIDEST else headings
+
+
+def _has_labels(grid: Grid, row: int, header: int) -> bool:
+    """Whether a row above the header labels its columns, and is no title or setting."""
+    cells = _first_cells(grid, row)
+    if not cells or cells[0].text.endswith(":") or any(unit_beside(cell) == "" for cell in cells):
+        return False
+    return len(cells) > 1 or grid.origin(cells[0])[1] > min(grid.rows[header])
+
+
+def _goes_on(grid: Grid, row: int, header: int) -> bool:
+    """Whether a row below the header belongs to it, with units, periods or the rest of names."""
+    cells = _first_cells(grid, row)
+    if any(grid.origin(cell)[0] <= header for cell in cells):
+        return True
+    cells = [cell for cell in cells if grid.origin(cell)[1] > min(grid.rows[header])]
+    numbers = [
+        cell
+        for cell in cells
+        if unit_beside(cell) is not None and cell.text[0] in "0123456789$€£.-"
+    ]
+    if any(not re.fullmatch(r"\D*1?[,. ]?0{2,}\D*", cell.text) or cell.value for cell in numbers):
+        return False
+    return any(
+        _is_header_text(cell.text) for cell in cells if cell not in numbers or "'" in cell.text
+    )
+
+
+def _is_header_text(text: str) -> bool:
+    found = translated(words(text))
+    if text.lower() in ("n/a", "#n/a") or not found or text.startswith(("#", "=")):
+        return False
+    if (period := split_period(text)) and not period[2] and period[1] != "number":
+        return True
+    plain = known.PER | known.FILLERS | {"cost", "time", "rate", "shift"}
+    return found[0] in known.PER or all(is_unit_word(word) or word in plain for word in found)
+
+
+def _first_cells(grid: Grid, row: int) -> list[Cell]:
+    return grid.cells(row, _WIDEST)

@@ -1,0 +1,91 @@
+"""Labels of periods, such as wk1, Jan-25 or a date, and the length of the periods in a series."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from statistics import median_low
+
+from elspkit.files.vocabulary import MONTHS, PERIODS
+
+_MONTH = (
+    r"jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_YEAR = r"(?:19|20)\d\d"
+_LABEL = re.compile(
+    r"(?<![a-z\d])(?:"
+    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})(?:[ T][\d:]{5,8})?"
+    rf"|(?:{_YEAR}[-/ ]?)?(?P<kind>{'|'.join(PERIODS)})[-. ]?(?P<number>\d{{1,3}})"
+    rf"(?:[-/ ]{_YEAR}|[-/]\d\d)?"
+    rf"|(?:{_YEAR}[-/ ]?)?(?P<month>{_MONTH})(?:[-/.' ]*(?:{_YEAR}|\d\d))?"
+    rf"|{_YEAR}[-/.]?(?P<after>0[1-9]|1[0-2])|(?P<before>0?[1-9]|1[0-2])[-/.]{_YEAR}"
+    r"|(?P<bare>\d\d?)$"
+    r")(?![a-z\d])",
+    re.I,
+)
+_DATE_ORDERS = ((0, 1, 2), (2, 1, 0), (2, 0, 1))
+_GAPS = {"day": (1, 1), "week": (6, 8), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}
+
+
+def split_period(text: str) -> tuple[str, str, str] | None:
+    """The period's label in a header, the kind of that label, and the rest of the header."""
+    text = text.replace("_", " ")
+    if not (found := _LABEL.search(text)):
+        return None
+    if found["kind"]:
+        kind = found["kind"].lower()
+    else:
+        kind = "date" if found["date"] else "number" if found["bare"] else "month"
+    return found[0], kind, f"{text[: found.start()]} {text[found.end() :]}".strip()
+
+
+def period_lengths(labels: Sequence[str]) -> set[str]:
+    """How far apart these labels may be, such as {"week"}. Empty if that is not known.
+
+    There are two answers for 1/1/25, 1/2/25 and 1/3/25. An irregular step is "several days".
+    """
+    found = [match for label in labels if (match := _LABEL.search(label.replace("_", " ")))]
+    if len(found) < max(2, len(labels)):
+        return set()
+    if all(match["date"] for match in found):
+        gaps = [_usual_gap(days) for days in calendars(labels)]
+        return {
+            next(
+                (name for name, (low, high) in _GAPS.items() if low <= gap <= high), "several days"
+            )
+            for gap in gaps
+            if gap
+        }
+    kinds = {PERIODS[m["kind"].lower()] if m["kind"] else "month" * (not m["bare"]) for m in found}
+    if len(kinds) > 1 or "" in kinds or any(match["date"] for match in found):
+        return set()
+    numbers = [
+        MONTHS.index(m["month"][:3].lower())
+        if m["month"]
+        else int(m["number"] or m["after"] or m["before"])
+        for m in found
+    ]
+    return kinds if median_low(abs(b - a) for a, b in pairwise(numbers)) == 1 else set()
+
+
+def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
+    """The labels as dates, in each order of year, month and day that makes dates of them all."""
+    texts = [found["date"] if (found := _LABEL.search(label)) else None for label in labels]
+    parts = [re.split("[-/.]", text) for text in texts if text]
+    if not parts or len(parts) < len(labels):
+        return []
+    readings = []
+    for year, month, day in _DATE_ORDERS[:1] if len(parts[0][0]) == 4 else _DATE_ORDERS[1:]:
+        with suppress(ValueError):
+            readings.append(
+                [datetime.date(int(f"20{p[year]}"[-4:]), int(p[month]), int(p[day])) for p in parts]
+            )
+    in_order = [days for days in readings if days in (sorted(days), sorted(days, reverse=True))]
+    return in_order or readings
+
+
+def _usual_gap(days: list[datetime.date]) -> int:
+    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
+    return median_low(gaps) if gaps else 0

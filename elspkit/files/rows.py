@@ -1,0 +1,259 @@
+"""Which rows are items. A row with a name becomes one, or is named in a note, or is an error."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from elspkit._checks import MOST_ITEMS
+from elspkit.errors import ProblemError
+from elspkit.files import vocabulary as known
+from elspkit.files.columns import Column
+from elspkit.files.grid import Cell, listing
+from elspkit.files.headings import Heading
+from elspkit.files.layout import names_items
+from elspkit.files.numerals import decimal_mark, read_number, unit_beside
+from elspkit.files.summaries import Label, find_summaries, label_of
+from elspkit.files.table import Table
+
+_FOOTNOTE = re.compile(r"[*#`†(]|(notes?|source|end of)\b|(\S+\s+){4}", re.I)
+_SETTING = re.compile("|".join(known.CALENDAR_LABELS.values()), re.I)
+_SUMMARY = "as totals or averages"
+_NO_DEMAND = "for having no demand"
+_NO_VALUES = "for having no values, as headings or remarks"
+
+
+@dataclass
+class _Row:
+    """`label` is the name, or else the first text. A row that is no item has a `reason`."""
+
+    at: int
+    name: Cell
+    label: Cell
+    values: list[list[Cell]]
+    reason: str = ""
+
+    @cached_property
+    def filled(self) -> list[Cell]:
+        return [cell for cells in self.values for cell in cells if not is_blank(cell)]
+
+
+def is_blank(cell: Cell) -> bool:
+    return not cell.text.strip(known.DASHES)
+
+
+def find_items(table: Table, used: Sequence[Column]) -> None:
+    """Set an instance's rows and names. The first of the columns is the demand."""
+    rows, named = _rows(table, used)
+    _pass_over_remarks(rows)
+    unlabelled = [row for row in rows if label_of(row.label.text) is Label.NONE]
+    _require_saved_formulas(unlabelled)
+    _find_decimal_mark(table, [row for row in rows if label_of(row.label.text) is not Label.ONLY])
+    for row in rows:
+        demand = row.values[0]
+        shown = any(cell.text for cell in demand) or (len(demand) > 1 and row.filled)
+        if not row.reason and shown and _mean(demand, table.mark, blank=0) == 0:
+            row.reason = _NO_DEMAND
+    # No more than half of the rows can be totals.
+    if (count := sum(not row.reason for row in rows)) <= 2 * MOST_ITEMS + 1:
+        _pass_over_summaries(table, rows, named)
+        count = sum(not row.reason for row in rows)
+    if count > MOST_ITEMS:
+        raise ProblemError(f"it has {count:,} items, and the limit is {MOST_ITEMS:,}")
+    _keep_items(table, rows, named)
+
+
+def find_runs(table: Table, used: Sequence[Column], items: Collection[str]) -> None:
+    """Set a schedule's rows and names. A row that names an item and has values is a run."""
+    rows, named = _rows(table, used, items)
+    for row in rows:
+        if row.name.text.removeprefix("'") in items or row.name.text in items:
+            continue
+        if not row.filled:
+            row.reason = row.reason or _NO_VALUES
+        elif label_of(row.label.text) is not Label.NONE:
+            row.reason = _SUMMARY
+    _require_saved_formulas(rows)
+    _find_decimal_mark(table, rows)
+    _keep_items(table, rows, named)
+
+
+def _rows(
+    table: Table, used: Sequence[Column], items: Collection[str] = ()
+) -> tuple[list[_Row], bool]:
+    """The rows below the header that have a name or a value, and whether a column names them."""
+    grid, header = table.grid, table.header_rows
+    table.used += [column.heading for column in used]
+    positions = [position for column in used for position in column.heading.positions]
+    body = [at for at in grid.rows if at > header[-1]]
+    names = _name_position(table, body, positions, items)
+    headers = [[grid.cell(at, position).text for position in positions] for at in header]
+    rows: list[_Row] = []
+    for at in body:
+        name = Cell(at, 0) if names is None else grid.cell(at, names)
+        first = grid.cell(at, min(grid.rows[at]))
+        label = name if name.text or min(grid.rows[at]) > max(positions) else first
+        values = [table.cells(at, column) for column in used]
+        if names is not None and grid.origin(name)[0] < at and rows and rows[-1].values == values:
+            continue  # The lower part of merged cells.
+        # A heading that is merged across the table is no value.
+        merged = grid.origin(label)[1] not in positions
+        values = [
+            [Cell(c.row, c.column) if merged and c == label else c for c in cells]
+            for cells in values
+        ]
+        row = _Row(at, name, label, values)
+        if row.filled and [cell.text for cells in values for cell in cells] in headers:
+            row.reason = "for repeating the header"
+        if row.filled:
+            _require_no_stray_commas(table, at)
+        if row.filled or re.search(r"\w", label.text):
+            rows.append(row)
+    return rows, names is not None
+
+
+def _name_position(
+    table: Table, body: list[int], positions: list[int], items: Collection[str]
+) -> int | None:
+    """The column that is called like item names, or else the nearest full one on the left.
+
+    If the `items` are known, a column that holds them comes first.
+    """
+    grid, spare = table.grid, table.columns.unused(table.used)
+
+    def has_items(heading: Heading) -> bool:
+        return any(grid.cell(at, heading.positions[0]).text in items for at in body[:10])
+
+    holding = list(filter(has_items, spare)) if items else []
+    named = {heading: found for heading in holding or spare if (found := names_items(heading))}
+    heading = table.columns.chosen("item") or min(
+        named,
+        key=lambda h: (not named[h] & known.ITEMS, len(named[h]), "name" not in named[h]),
+        default=holding[-1] if holding else None,
+    )
+    position = heading.positions[0] if heading else _full_on_the_left(table, body, positions)
+    if position is None:
+        table.notes.append(
+            "No column names the items, so they are numbered (--column item=HEADER)."
+        )
+    elif heading := next((each for each in spare if each.positions == (position,)), None):
+        table.used.append(heading)
+        table.sources.append(f"Read item from {heading.cell.quoted}.")
+    return position
+
+
+def _full_on_the_left(table: Table, body: list[int], positions: list[int]) -> int | None:
+    grid, last = table.grid, positions[-2:]
+    complete = [at for at in body if all(unit_beside(grid.cell(at, i)) is not None for i in last)]
+    units = {h.positions[0] for h in table.columns.headings if h.called in known.MEASURE_HEADERS}
+    left = {i for at in (complete or body)[:1] for i in grid.rows[at] if i < min(positions)} - units
+    # A last row without a name may be a total.
+    full = [i for i in left if all(grid.cell(at, i).text for at in complete[:-1])]
+    return max(full, default=None)
+
+
+def _require_no_stray_commas(table: Table, at: int) -> None:
+    grid = table.grid
+    if grid.delimiter == "," and not grid.transposed:
+        width = max(grid.lengths[row] for row in table.header_rows)
+        if grid.lengths[at] > width and grid.cells(at)[-1].column >= width:
+            raise ProblemError(
+                f"line {at + 1} has {grid.lengths[at]} cells and the header has {width}: "
+                "put quotes around numbers and names that have a comma"
+            )
+
+
+def _pass_over_remarks(rows: list[_Row]) -> None:
+    """A row without values heads the items below it. Below the last, it must look like a remark."""
+    last = -1
+    for k, row in enumerate(rows):
+        if len(row.filled) < 3 and _SETTING.search(row.label.text):
+            row.reason = "as settings"
+        elif any(cell.unsaved_formula or unit_beside(cell) is not None for cell in row.filled):
+            last = k
+    for k, row in enumerate(rows):
+        if row.reason or (row.filled and (k <= last or len(row.filled) > 2)):
+            continue
+        follows_an_item = k == last + 1 and (k == 0 or rows[k - 1].at == row.at - 1)
+        follows_an_item &= k == 0 or label_of(rows[k - 1].label.text) is Label.NONE
+        remark = _FOOTNOTE.match(row.name.text) or label_of(row.name.text) is not Label.NONE
+        if any(cell.text for cell in row.values[0]) and not row.filled:
+            continue  # A dash for its demand.
+        if follows_an_item and row.name.text and not remark:
+            if row.filled:
+                continue
+            raise ProblemError(
+                f"{row.name.address}, item {row.name.text!r}: all its values are missing"
+            )
+        row.reason = _NO_VALUES
+
+
+def _require_saved_formulas(rows: list[_Row]) -> None:
+    unsaved = [
+        f"{cell.address} (item {row.name.text!r})"
+        for row in rows
+        for cell in [cell for cell in (row.name, *row.filled) if cell.unsaved_formula][:1]
+        if not row.reason or cell is row.name
+    ]
+    if unsaved:
+        raise ProblemError(
+            f"formulas have no saved value in {listing(unsaved)}: open the workbook in a "
+            "spreadsheet program, and save it again"
+        )
+
+
+def _find_decimal_mark(table: Table, rows: list[_Row]) -> None:
+    cells = (cell for row in rows if not row.reason for cell in row.filled)
+    table.mark = decimal_mark(cells, table.reading.decimal, table.grid.delimiter)
+    if table.mark == ",":
+        table.notes.append("Numbers have a decimal comma (--decimal).")
+
+
+def _pass_over_summaries(table: Table, rows: list[_Row], named: bool) -> None:
+    groups, group = [], 0
+    for before, row in zip([None, *rows], rows, strict=False):
+        # An item without demand is still a part of its group's total.
+        is_part = row.reason in ("", _NO_DEMAND)
+        group += not is_part or (before is not None and row.at > before.at + 1)
+        groups += [group] * is_part
+    rows = [row for row in rows if row.reason in ("", _NO_DEMAND)]
+    numbers = np.array([[_mean(cells, table.mark) for cells in row.values] for row in rows])
+    labels = [label_of(row.label.text) for row in rows]
+    has_name = [bool(row.name.text) or not named for row in rows]
+    found, doubtful = find_summaries(numbers, labels, has_name, groups) if rows else ([], [])
+    for k in found:
+        rows[k].reason = rows[k].reason or _SUMMARY
+    if doubtful := [k for k in doubtful if not rows[k].reason]:
+        names = listing([rows[k].label.quoted for k in doubtful])
+        table.notes.append(
+            f"Warning: read as items, though they look like totals or averages: {names}. "
+            "Delete any that is one."
+        )
+
+
+def _mean(cells: list[Cell], mark: str, blank: float = math.nan) -> float:
+    """The number in a cell, or the mean of a series, as written. NaN if there is none."""
+    if all(map(is_blank, cells)):
+        return blank
+    try:
+        values = [float(read_number(cell, mark)[0]) for cell in cells if not is_blank(cell)]
+    except ValueError:
+        return math.nan
+    return total / len(cells) if math.isfinite(total := sum(values)) else math.nan
+
+
+def _keep_items(table: Table, rows: list[_Row], named: bool) -> None:
+    passed: dict[str, list[str]] = {}
+    for row in rows:
+        if row.reason:
+            label = row.label if row.label.text else row.filled[0]
+            passed.setdefault(row.reason, []).append(label.quoted)
+            continue
+        if named and not row.name.text:
+            raise ProblemError(f"{row.name.address}: the item has no name")
+        table.rows.append(row.at)
+        table.names.append(row.name if named else Cell(row.at, 0, str(len(table.rows))))
+    table.notes += [f"Passed over {why}: {', '.join(names)}." for why, names in passed.items()]

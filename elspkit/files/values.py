@@ -1,0 +1,233 @@
+"""A table's numbers in the library's units: days, one currency, and each item's own measure."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from elspkit._checks import Floats, number
+from elspkit.errors import ProblemError
+from elspkit.files import vocabulary as known
+from elspkit.files.columns import Column
+from elspkit.files.grid import Cell, listing
+from elspkit.files.numerals import SIXTIETHS, read_number, unit_beside
+from elspkit.files.reading import advice
+from elspkit.files.rows import is_blank
+from elspkit.files.table import Table
+from elspkit.files.unit_columns import item_measures, row_units
+from elspkit.files.units import Unit, quantity_ratio, read_unit, same_currency, words
+
+_ASSUMED = "* The unit of time is not stated, so it is assumed (--unit)."
+
+
+class Value(NamedTuple):
+    """A number with its time and scale converted, and the unit and the cell that it had."""
+
+    amount: float
+    unit: Unit
+    cell: Cell
+
+
+def read_values(table: Table, columns: Sequence[Column]) -> dict[Column, list[Value]]:
+    """Each column's value for each item. All units that are in doubt are asked for at once."""
+    if questions := [_question(column) for column in columns if column.unit is None]:
+        raise ProblemError("; ".join(questions))
+    read = {column: _values(table, column) for column in columns}
+    _require_one_currency(read)
+    table.sources += [_source(column, values) for column, values in read.items()]
+    table.notes.insert(0, _ASSUMED * any("* from " in source for source in table.sources))
+    return read
+
+
+def in_one_measure(
+    table: Table, read: dict[Column, list[Value]], given: Sequence[str] = ()
+) -> tuple[dict[str, Floats], list[str]]:
+    """The values by field, and the measure that each item is counted in: its first, or as given."""
+    own = item_measures(table)
+    amounts = {column: np.array([value.amount for value in read[column]]) for column in read}
+    counted = [column for column in read if column.field.dimension.quantity]
+    bases, converted = [], False
+    for k, item in enumerate(table.names):
+        measures = _measures({column: read[column][k] for column in counted}, own[k], item)
+        base = (given[k] if given else "") or next(filter(None, measures.values()), "")
+        for column, measure in measures.items():
+            if (ratio := quantity_ratio(measure, base)) is None:
+                _, unit, cell = read[column][k]
+                same = unit._replace(quantity=base if base in known.QUANTITIES.values() else "unit")
+                raise ProblemError(
+                    f"{cell.address}: {column.field.name} is in {measure}, and another value is in "
+                    f"{base}: convert it, or if they are the same set {column.offer(same)}"
+                )
+            amounts[column][k] *= ratio**column.field.dimension.quantity
+            converted |= ratio != 1
+        bases.append(base)
+    if converted:
+        table.notes.append(
+            f"Quantities are converted to {' or '.join(dict.fromkeys(filter(None, bases)))}, as "
+            "each item's demand is counted. Columns that name no measure are taken to be in that."
+        )
+    return {column.field.name: values for column, values in amounts.items()}, bases
+
+
+def _measures(values: dict[Column, Value], own: str, item: Cell) -> dict[Column, str]:
+    """What each of an item's values is counted in. `own` is from a column of units of measure."""
+    stated = {
+        column: ""
+        if value.unit.quantity == "unit" and (own or column.field.dimension.quantity < 0)
+        else value.unit.quantity
+        for column, value in values.items()
+    }
+    other = next((each for each in stated.values() if quantity_ratio(each, own) != 1), "")
+    for column in list(stated)[1:] if other else ():
+        if not stated[column] and not (column.stated and values[column].unit.quantity):
+            _, unit, cell = values[column]
+            choices = column.offer(unit._replace(quantity=other), unit._replace(quantity="unit"))
+            raise ProblemError(
+                f"{cell.address}: item {item.text!r} has the unit {own}, and a column is in "
+                f"{other}, so {column.field.name} may be in either: set {choices}"
+            )
+    return {column: measure or own for column, measure in stated.items()}
+
+
+def _question(column: Column) -> str:
+    cell, field = column.heading.cell, column.field
+    found = {word for word in words(cell.text) if len(word) > 1 or not word.isalpha()}
+    choices = column.offer(*column.choices)
+    kinds = (
+        ("money", known.CURRENCIES.keys() - known.QUANTITIES.keys(), field.dimension.money),
+        ("time", {*known.TIMES, *known.EVERY}, field.dimension.time),
+        ("percent", known.PERCENT, not any(field.dimension[:2])),
+    )
+    for kind, its_words, belongs in kinds:
+        if found & its_words and not belongs:
+            return (
+                f"cell {cell.quoted} has {kind} in its unit, and {field.name} has none: convert "
+                f"the column and its header. Only if the header is wrong, set {choices}"
+            )
+    if any(unit.span for unit in column.choices):
+        choices += ", with the hours of your shift"
+    elif field.twin == "operation_hours" and (times := sorted(found & known.TIMES.keys())):
+        choices += " or " + advice("--unit", [f"{field.name}={known.TIMES[times[0]]}s per unit"])
+    return f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}"
+
+
+def _values(table: Table, column: Column) -> list[Value]:
+    series = len(column.heading.positions) > 1
+    rows = [table.cells(row, column) for row in table.rows]
+    if series:
+        rows = _without_empty_ends(table, rows)
+    besides = {unit_beside(cell) for cells in rows for cell in cells} - {"", None}
+    # --unit overrules what every cell shows, but not a difference between cells.
+    overruled = column.stated and len(besides) == 1
+    found = []
+    for cells, item, unit in zip(rows, table.names, row_units(table, column), strict=True):
+        if column.field.may_be_blank and is_blank(cells[0]):
+            found.append(Value(np.nan, unit, cells[0]))
+            continue
+        filled = [cell for cell in cells if not (series and is_blank(cell))]
+        parts = [_value(table, column, cell, item, unit, overruled) for cell in filled]
+        if len({part.unit.quantity for part in parts} - {""}) > 1:
+            raise ProblemError(f"{item.address}, item {item.text!r}: its periods differ in measure")
+        found.append(parts[0]._replace(amount=sum(part.amount for part in parts) / len(cells)))
+    return found
+
+
+def _without_empty_ends(table: Table, rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Periods that are empty for every item at either end have no data. Other gaps are zeros."""
+    filled = [k for k, cells in enumerate(zip(*rows, strict=True)) if any(c.text for c in cells)]
+    kept = [cells[filled[0] : filled[-1] + 1] for cells in rows]
+    if left_out := len(rows[0]) - len(kept[0]):
+        table.notes.append(f"Of the periods, {left_out} are empty for every item, and left out.")
+    if gaps := [cell.name for cells in kept for cell in cells if not cell.text]:
+        table.notes.append(f"Warning: empty periods count as no demand, in {listing(gaps, 8)}.")
+    return kept
+
+
+def _value(
+    table: Table, column: Column, cell: Cell, item: Cell, header: Unit, overruled: bool
+) -> Value:
+    dimension, calendar = column.field.dimension, table.reading.calendar
+    label = f"{cell.address}, item {item.text!r}: {column.field.name}"
+    written, beside = read_number(cell, table.mark)
+    amount = number(label, written, zero_allowed=True)
+    if beside == SIXTIETHS:
+        own: Unit | None = _clock(table, column, cell, header, label)
+    elif header.clock and not beside and amount:
+        choices = column.offer(Unit(time="hour"), Unit(time="minute"))
+        raise ProblemError(
+            f"{label} is {cell.text}, and no time such as 1:30: mend it, or set {choices}"
+        )
+    else:
+        own = read_unit(beside, dimension) if words(beside) or not beside else None
+    if own is None and not overruled:
+        raise ProblemError(
+            f"{label} is {cell.text!r}, with a unit that we do not know: {beside}. If that changes "
+            f"nothing, and the whole column has it, set {column.offer(header)}"
+        )
+    own = own or Unit()
+    if overruled:
+        own = own._replace(
+            currency=header.currency or own.currency, quantity=header.quantity or own.quantity
+        )
+    if own.currency and header.currency and not same_currency(own.currency, header.currency):
+        raise ProblemError(
+            f"{label} is in {own.currency}, and its header says {header.currency}: convert it, or "
+            f"if only its format is wrong set {column.offer(header)}"
+        )
+    unit = own.with_defaults(header)
+    if dimension.time:
+        table.note(calendar.note(unit.time or dimension.usual_time))
+    return Value(amount * unit.size(dimension, calendar), unit, cell)
+
+
+def _clock(table: Table, column: Column, cell: Cell, header: Unit, label: str) -> Unit:
+    """1:30 is hours or minutes, as its header says. A spreadsheet writes hours as 01:30."""
+    dimension, hours = column.field.dimension, Unit(time="hour", clock=True)
+    if dimension.time <= 0:
+        raise ProblemError(f"{label} is {cell.text!r}, which is not a number")
+    if header.clock or header.time == "hour":
+        return Unit(time=header.time, clock=True)
+    if not header.time and not dimension.quantity and cell.text.index(":") > 1:
+        table.note(f"Times such as 01:30 in {column.field.name} are taken as h:mm (--unit).")
+        return hours
+    clocks = (header._replace(time=time, clock=True) for time in known.CLOCKS.values())
+    raise ProblemError(
+        f"{label} is {cell.text!r}, which is not a number of hours or of minutes until you say "
+        f"which: set {column.offer(*clocks)}"
+    )
+
+
+def _require_one_currency(read: dict[Column, list[Value]]) -> None:
+    firsts: dict[str, tuple[Column, Value]] = {}
+    for column, values in read.items():
+        for value in values:
+            firsts.setdefault(value.unit.currency, (column, value))
+    firsts.pop("", None)
+    for ours, theirs in combinations(firsts, 2):
+        if not same_currency(ours, theirs):
+            (home, first), (column, other) = firsts[ours], firsts[theirs]
+            same = column.offer(other.unit._replace(currency=ours))
+            raise ProblemError(
+                f"{other.cell.address}: {column.field.name} is in {theirs}, and "
+                f"{first.cell.address} is in {ours}: convert it"
+                + f", or if they are the same set {same}"
+                * (column != home)
+            )
+
+
+def _source(column: Column, values: list[Value]) -> str:
+    """Such as: Read setup_time in hours from G1 'Setup time (hours)'."""
+    dimension, units = column.field.dimension, []
+    for unit in dict.fromkeys(
+        value.unit._replace(currency=value.unit.currency.upper())
+        for value in values
+        if not np.isnan(value.amount)
+    ):
+        assumed = dimension.time and not unit.time
+        text = (unit._replace(time=dimension.usual_time) if assumed else unit).spelt(dimension)
+        units.append(f"{'in ' * (not text.startswith('per'))}{text}{'*' * assumed}" if text else "")
+    shown = listing([f" {text}" for text in dict.fromkeys(units) if text], 4).replace(",  ", " or ")
+    mean = "the mean of " * bool(column.heading.periods)
+    given = " (--unit)" * column.stated
+    return f"Read {column.field.name}{shown}{given} from {mean}{column.heading.cell.quoted}."

@@ -1,0 +1,195 @@
+"""Merged cells, headers of several rows, number formats, sheets, encodings and limits."""
+
+import datetime
+import zipfile
+
+import pytest
+from openpyxl.styles import Font
+
+import elspkit
+from elspkit.files.opening import read_grids
+from tests.files.plants import NAMES, answered, assert_is_the_plant, question, rows, usual
+
+HEADER, *BODY = rows()
+REST = HEADER[3:]
+SPLIT = [[row[k] for k in (0, 1, 2, 3, 6, 4, 5)] for row in BODY]
+
+
+def scaled(factor):
+    return rows(demand={"": usual("demand", factor)}, rate={"": usual("rate", factor)})[1:]
+
+
+MERGED = [
+    ([["Item", "Per week"], ["", "Demand", "Output", *REST], *scaled(5)], ["A1:A2", "B1:C1"]),
+    ([["", "'000 units a month"], ["Item", "Demand", "Capacity", *REST], *scaled(0.02)], ["B1:C1"]),
+    ([["Item", "Demand", "Output", *REST], ["", "per year"], *scaled(240)], ["B2:C2"]),
+    (
+        [["Item", "Demand", "Output", *REST], ["", "1000 pcs"], ["", "per week"], *scaled(5e-3)],
+        ["B2:C2", "B3:C3", "A1:A3"],
+    ),
+    (
+        [[*HEADER[:3], "Changeover", "", *HEADER[4:6]], ["", "", "", "Cost ($)", "Hours"], *SPLIT],
+        ["D1:E1", "A1:A2", "B1:B2"],
+    ),
+    (
+        [
+            ["", "Rates per day", "", "Costs (€)"],
+            ["Item", "Demand", "Production", "Setup", "Unit", *HEADER[5:]],
+            *BODY,
+        ],
+        ["B1:C1", "D1:E1"],
+    ),
+    (
+        [["Weekly plan"], ["", "Volumes", "", "Economics"], HEADER, *BODY],
+        ["A1:G1", "B2:C2", "D2:G2"],
+    ),
+    ([HEADER, ["Steel"], *BODY[:2], ["Brass"], BODY[2]], ["A2:G2", "A5:G5"]),
+    ([HEADER, BODY[0], *([*row[:5], "", row[6]] for row in BODY[1:])], ["F2:F4"]),
+    (
+        [["Item", "Demand", "", "", *HEADER[2:]], ["", "Jan", "Feb", "Mar"]]
+        + [[row[0], row[1] * 10, row[1] * 30, row[1] * 20, *row[2:]] for row in BODY],
+        ["B1:D1", "A1:A2"],
+    ),
+]
+
+
+@pytest.mark.parametrize(("table", "merged"), MERGED)
+def test_merged_cells_hold_for_all_that_they_span(as_xlsx, table, merged):
+    assert_is_the_plant(elspkit.load(as_xlsx(table, merged=merged)))
+
+
+@pytest.mark.parametrize(("case", "answers"), [(0, ["week"]), (4, []), (6, []), (7, []), (9, [])])
+def test_the_same_headers_saved_as_csv_are_read_or_asked(as_csv, case, answers):
+    table = [row + [""] * (9 - len(row)) for row in MERGED[case][0]]
+    assert_is_the_plant(answered(as_csv(table), *answers))
+
+
+def test_an_unknown_label_with_a_unit_is_asked(as_xlsx):
+    table = [["", "Volumes by week"], ["Item", "Demand", "Output", *REST], *scaled(5)]
+    assert_is_the_plant(
+        answered(as_xlsx(table, merged=["B1:C1"]), "demand_rate': 'per week", "week")
+    )
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        '"R$"\\ #,##0.00',
+        '_-* #,##0.00\\ "Kč"_-;\\-* #,##0.00\\ "Kč"_-',
+        "[$€-407]#,##0.00",
+        "#,##0.00\\ [$zł-415]",
+        "[$USD]\\ 0.0",
+        "[$-409]0.00",
+        '[Blue]"kr."\\ 0.00;[Red]0',
+        "$#,##0.00",
+        "[$₩-412]0.0",
+        "0.00E+00",
+    ],
+)
+def test_currency_formats_are_read(as_xlsx, code):
+    assert_is_the_plant(elspkit.load(as_xlsx(rows(), formats={"D2:E4": code})))
+
+
+def test_mixed_currency_formats_are_refused(as_xlsx):
+    euro, yen = "[$€-407]0.00", "[$¥-411]0.00"
+    in_a_column = as_xlsx(rows(), formats={"E2:E3": euro, "E4:E4": yen})
+    for units in ({}, {"unit_cost": "€"}):
+        assert "cell E4" in question(in_a_column, units=units)
+    assert_is_the_plant(answered(as_xlsx(rows(), formats={"D2:D4": euro, "E2:E4": yen}), "€"))
+
+
+@pytest.mark.parametrize("code", ["h:mm", "[h]:mm:ss", "[mm]", "hh:mm;@"])
+def test_time_formats_are_read(as_xlsx, code):
+    table = rows(time={"Setup time": usual("time", 1 / 24)})
+    assert_is_the_plant(elspkit.load(as_xlsx(table, formats={"G2:G4": code})))
+
+
+def test_dates_may_head_the_periods(as_xlsx):
+    months = [(datetime.date(2025, k, 1), usual("demand", 20)) for k in range(1, 5)]
+    assert_is_the_plant(elspkit.load(as_xlsx(rows(demand=months), formats={"B1:E1": "mmm-yy"})))
+
+
+@pytest.mark.parametrize(
+    ("code", "names"),
+    [
+        ("00\\-000", ["00-007", "04-500", "123-456"]),
+        ('"P-"0000', ["P-0007", "P-4500", "P-123456"]),
+        ("000\\.000", ["000.007", "004.500", "123.456"]),
+        ("000 000", ["000 007", "004 500", "123 456"]),
+        ("General", ["7", "4500", "123456"]),
+    ],
+)
+def test_codes_are_named_as_shown(as_xlsx, code, names):
+    path = as_xlsx(rows(item={"Part no.": [7, 4500, 123456]}), formats={"A2:A4": code})
+    assert_is_the_plant(elspkit.load(path), names)
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_visible_sheets_come_first(as_xlsx, state):
+    def add_old_data(book):
+        old = book.create_sheet("Old", 0)
+        for row in rows(more={"Holding cost": [1, 1, 1]}):
+            old.append(row)
+        old.sheet_state, book.active = state, 1
+
+    path = as_xlsx(rows(), edit=add_old_data)
+    assert_is_the_plant(elspkit.load(path))
+    assert elspkit.load(path, sheet="Old").holding_cost.tolist() == [1, 1, 1]
+
+
+ENCODED = {
+    "cp1250": ["Śrubka Pokrętło Zawleczka", "Hřídel Těsnění Čep", "Csőbilincs Tömítő Rugó"],
+    "cp1252": ["Écrou Pièce Came", "Piñón Eje Útil", "Tür Ø12 Maß", "Peça Botões Mão"],
+    "cp1251": ["Вал Шестерня Кулачок", "ВАЛ ШЕСТЕРНЯ ВТУЛКА"],
+    "cp1253": ["Γρανάζι Άξονας Βίδα"],
+    "cp1254": ["Dişli Yağlık Kapı"],  # noqa: RUF001
+    "gbk": ["齿轮 主轴 凸轮", "弹簧 销 轴承"],
+    "cp932": ["歯車 シャフト カム"],
+    "cp949": ["기어 샤프트 베어링"],
+    "cp950": ["齒輪 主軸 凸輪"],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"), [(page, text.split()) for page in ENCODED for text in ENCODED[page]]
+)
+def test_names_are_right_in_any_code_page(as_csv, encoding, names):
+    path = as_csv(rows(item={"Item": names}), encoding=encoding)
+    assert_is_the_plant(elspkit.load(path), names)
+
+
+def test_a_code_page_in_doubt_is_shown_with_the_other_reading(as_csv):
+    notes = " ".join(
+        elspkit.load(as_csv(rows(item={"Item": ["Pręt", *NAMES[1:]]}), encoding="cp1250")).notes
+    )
+    assert "--encoding cp1250 gives 'Pręt'" in notes
+
+
+def test_an_empty_range_costs_nothing(as_xlsx):
+    def stray(book):
+        book.active["XFD1048576"].font = Font(bold=True)
+        book.create_sheet("Other")["Z200000"] = "x"
+
+    path = as_xlsx(rows(), edit=stray)
+    assert [sum(map(len, grid.rows.values())) for grid in read_grids(path)] == [28, 1]
+    assert_is_the_plant(elspkit.load(path))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"\r" * 5_000_000, "limit of 4,000,000 cells"),
+        (",".join(HEADER).encode() + b"\nx,1,9,1,1,1,1" * 30_000, "too many items"),
+        (b"<html><table>", "save its table as xlsx"),
+    ],
+    ids=["returns", "rows", "page"],
+)
+def test_files_past_the_limits_are_refused(tmp_path, content, message):
+    (tmp_path / "plant.csv").write_bytes(content)
+    assert message in question(tmp_path / "plant.csv")
+
+
+def test_other_spreadsheets_get_a_way_forward(tmp_path):
+    with zipfile.ZipFile(tmp_path / "plant.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    assert "save it as xlsx or as CSV" in question(tmp_path / "plant.ods")
