@@ -30,7 +30,9 @@ def simulate(
     seed: Annotated[int, typer.Option(help="The same seed gives the same demand.")] = 0,
     as_json: AsJson = False,
     warm_up: Annotated[int, typer.Option(help="Days to run before counting.")] = 0,
-    demand: Annotated[str, typer.Option(help="normal, gamma or poisson.")] = DEMAND,
+    demand: Annotated[
+        str, typer.Option(help="normal, gamma, poisson, or a file of daily demands.")
+    ] = DEMAND,
     variation: Annotated[
         float, typer.Option(help="Of daily demand: deviation / mean.")
     ] = VARIATION,
@@ -50,15 +52,24 @@ def simulate(
     save: Annotated[
         Path | None, typer.Option(help="Write all results to this NetCDF file.")
     ] = None,
+    history_sheet: Annotated[str | None, typer.Option(help="Of the workbook in --demand.")] = None,
 ) -> None:
     """Simulate rules under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
+    from elspkit.files.history import HISTORY, read_history
     from elspkit.files.writing import check_writable
     from elspkit.simulation import diagnosis
+    from elspkit.simulation.demand import names_a_file
     from elspkit.simulation.policies.catalogue import as_policy
     from elspkit.simulation.policies.fixed_cycle import DEFAULT_METHOD
 
-    problem = instance.read()
+    history, notes = None, list[str]()
+    if names_a_file(demand):
+        problem = instance.without([HISTORY]).read()
+        reading = instance.reading().beside("--history-sheet", history_sheet, [HISTORY])
+        history, notes = read_history(Path(demand), problem, reading)
+    else:
+        problem = instance.read()
     if save is not None:
         check_writable(save)
 
@@ -71,7 +82,7 @@ def simulate(
             replications=replications,
             seed=seed,
             warm_up=warm_up,
-            demand=demand,
+            demand=demand if history is None else history,
             variation=variation,
             backorders=backorders,
             shortage_cost=shortage_cost,
@@ -90,11 +101,13 @@ def simulate(
         "seed": seed,
         "confidence": CONFIDENCE,
         "assumptions": _assumptions(demand, variation, backorders, shortage_cost, paper_reading),
-        "notes": problem.notes,
+        "notes": [*problem.notes, *notes],
         "rules": _estimates(runs, "backorders" if backorders else "lost_sales"),
         "deterministic": None,
         "warnings": [],
     }
+    if history is not None:
+        record["assumptions"]["demand"] = f"whole days drawn from {demand}"
     if schedule := diagnosis.deterministic_schedule(problem):
         trials = min(replications, _TRIAL_REPLICATIONS)
         record["deterministic"] = {"method": DEFAULT_METHOD, "total_a_day": schedule.cost}

@@ -62,7 +62,7 @@ def require_days(labels: dict[str, Sequence[str]]) -> None:
     shown: dict[str, set[str]] = {}
     for header, texts in labels.items():
         dates, lengths = calendars(texts), period_lengths(texts)
-        if dates and len(set(dates[0])) <= len(texts) / 2:
+        if dates and len(set(dates[0])) <= len(set(texts)) / 2:
             lengths = {"part of a day"}
         # A column of weeks beside a column of days repeats itself.
         if not lengths and len(set(texts)) == len(texts) > 1:

@@ -88,4 +88,5 @@ def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
 
 def _usual_gap(days: list[datetime.date]) -> int:
     gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
-    return median_low(gaps) if gaps else 0
+    # Days may be missing from a daily series, but weeks are hardly ever a day apart.
+    return 0 if not gaps else 1 if sorted(gaps)[len(gaps) // 10] == 1 else median_low(gaps)

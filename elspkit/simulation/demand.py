@@ -8,8 +8,10 @@ Replications come in blocks that share one NumPy generator, because starting a g
 longer than drawing a year. A block is drawn day by day, so a longer run extends a shorter one.
 """
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,9 @@ import pandas as pd
 
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
+from elspkit.files.history import read_history, require_days
+from elspkit.files.reading import Reading
+from elspkit.files.units import Calendar
 from elspkit.problem import Problem
 from elspkit.simulation import normals
 from elspkit.simulation.compiling import machine_code
@@ -38,6 +43,9 @@ class Demand:
     @classmethod
     def of(cls, problem: Problem, demand: Any, variation: Any) -> "Demand":
         mean = problem.demand_rate
+        if names_a_file(demand):
+            reading = Reading(Calendar(problem.hours_per_day))
+            demand = read_history(Path(demand), problem, reading)[0]
         if not isinstance(demand, str):
             history = _checked_history(problem, demand)
             kind = "history" if history.ndim == 2 else "replay"
@@ -94,11 +102,21 @@ def normal_drawer() -> Any:
     return machine_code(normals.fill_with_cut_normals, normals.SIGNATURE)
 
 
+def names_a_file(demand: Any) -> bool:
+    """Whether `demand` is the path of a history. A distribution's name comes first."""
+    if isinstance(demand, str):
+        return demand not in DISTRIBUTIONS and os.path.lexists(demand)
+    return isinstance(demand, os.PathLike)
+
+
 def _checked_history(problem: Problem, demand: Any) -> Floats:
     if isinstance(demand, pd.DataFrame):
         demand = demand.rename(columns=str)
         if missing := [item for item in problem.items if item not in demand]:
             raise ElspError(f"the demand history has no column for item {missing[0]!r}")
+        labels = demand.drop(columns=list(problem.items)).select_dtypes(exclude="float")
+        columns = [(demand.index.name or "", demand.index), *labels.items()]
+        require_days({str(name): list(map(str, column)) for name, column in columns})
         demand = demand[list(problem.items)]
     try:
         history = np.array(demand, dtype=float, order="C")

@@ -63,9 +63,10 @@ def simulate(
         With a replication's number, it fixes the demand.
     warm_up : int, default 0
         Days to run before counting.
-    demand : {"normal", "gamma", "poisson"}, DataFrame or array, default "normal"
+    demand : {"normal", "gamma", "poisson"}, DataFrame, path or array, default "normal"
         The distribution of daily demand, where the normal is cut at zero. Or a history, with a row
         for each day and a column for each item, from which whole days are drawn with replacement.
+        One whose dates or labels show weeks or months is refused.
         An array by replication, day and item is replayed as it stands. Policies then plan with
         the problem's demand rates and the history's standard deviations.
     variation : float, list or mapping, default 0.1
