@@ -53,10 +53,12 @@ class Columns:
             if (heading := self.chosen(field.name))
         ]
         taken = [self.chosen("item"), *(column.heading for column in self._found)]
+        series = (each for each in headings if each.periods and read_heading(each, fields))
+        members = {(position,) for each in series for position in each.positions}
         self._found += [
             Column(heading, *meaning)
             for heading in headings
-            if heading not in taken
+            if heading not in taken and heading.positions not in members
             for meaning in read_heading(heading, fields)
             if meaning.field.name not in reading.columns
         ]
@@ -83,6 +85,9 @@ class Columns:
             return None
         rank = min((not column.chosen, column.fit) for column in found)
         best = [column for column in found if (not column.chosen, column.fit) == rank]
+        if not best[0].chosen and not (best[0].unit or Unit()).time:
+            # A bare "Demand" beside "Demand wk1" and so on may be their sum, or their mean.
+            best += [c for c in found if c.heading.periods and c.heading.own and c not in best]
         if len(best) > 1:
             raise self._repeated(names[0], [(each.field.name, each.heading) for each in best])
         self._require_one_meaning(best[0])

@@ -47,6 +47,8 @@ _SIGNS = re.compile(
     r"|[\xa0®™©×·«»…\u2013\u2014\u2018-\u201e]"
 )
 _SAMPLE_BYTES, _SAMPLE_WORDS = 1_000_000, 300
+# With fewer, Chinese often reads as Korean too.
+_ENOUGH_LETTERS = 7
 
 
 def decode(
@@ -91,7 +93,10 @@ def _code_page(sample: bytes, line: int) -> tuple[str, str]:
         if all(readings[page] != readings[other] for other in ranked):
             ranked.append(page)
     best = [page for page in ranked if odd[page] == odd[ranked[0]]]
-    page = best[0] if best[0] == "cp1252" or len(best) == 1 else _likeliest(raw, best)
+    page = best[0]
+    if page != "cp1252" and len(best) > 1:
+        letters = {letter for word in readings[page] for letter in word if not letter.isascii()}
+        page = _likeliest(raw, best) if len(letters) >= _ENOUGH_LETTERS else ""
 
     def shown(page: str) -> str:
         pairs = zip(readings[page], readings[ranked[page == ranked[0]]], strict=False)

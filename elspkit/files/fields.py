@@ -56,7 +56,8 @@ INSTANCE = (
         names="demand rate, demand",
         vague="usage, sales, consumption",
         others="forecast, sales forecast, requirement, requirements, usage rate, sales rate, "
-        "consumption rate, sales volume, demand volume, offtake",
+        "consumption rate, sales volume, demand volume, offtake, "
+        "sales qty, sales quantity, usage qty, forecast qty",
         symbols="drλ",
         unit_columns="period, time bucket, bucket",
         in_series=True,
@@ -67,7 +68,8 @@ INSTANCE = (
         names="production rate, prod rate, output rate, run rate, production run rate, "
         "batch production rate",
         vague="production, prod, output, capacity, speed, rate",
-        others="throughput, production speed, production capacity, run speed, manufacturing rate",
+        others="line speed, machine speed, line capacity, machine capacity, line output, "
+        "throughput, production speed, production capacity, run speed, manufacturing rate",
         by_unit="-",
         symbols="pr",
         times="day, hour, minute, week, month, year",
@@ -115,7 +117,7 @@ INSTANCE = (
         "value per unit, value / unit",
         symbols="cv",
         unit_columns="per, price per, price quantity, price qty, pricing unit, per qty, "
-        "per quantity, price base, price factor, pe, peinh, preiseinheit",
+        "per quantity, price base, price factor, per unit, prun, pe, peinh, preiseinheit",
     ),
     Field(
         "carrying_rate",
@@ -131,7 +133,7 @@ INSTANCE = (
     Field(
         "setup_time",
         _DAYS,
-        names="setup time, changeover time, setup duration, changeover duration",
+        names="setup time, changeover time, setup duration, changeover duration, c / o time",
         vague="setup, changeover",
         others="time per setup, time per changeover",
         symbols="stτ",

@@ -62,7 +62,7 @@ def as_chosen(text: str, field: Field) -> Meaning:
     else:
         outside, brackets = translated(outside), [translated(part) for part in brackets]
     ratio = next((at for at, word in enumerate(outside) if word in known.PER), len(outside))
-    plain = known.LABELS | known.QUALIFIERS | known.FILLERS | known.EVENTS
+    plain = known.LABELS | known.QUALIFIERS | known.NAME_QUALIFIERS | known.FILLERS | known.EVENTS
     unknown = [word for word in outside[:ratio] if not is_unit_word(word) and word not in plain]
     stated = tuple(word for word in outside[:ratio] if is_unit_word(word)) + outside[ratio:]
     meaning = _with_unit(field, [stated, *brackets], field.symbols)
@@ -90,39 +90,35 @@ def in_doubt(field: Field, text: str) -> Meaning:
             if part and not known.PER & {*found[at - 1 : at]} and term[0] not in field.symbols:
                 kept = kept.with_defaults(part)
     kept = kept._replace(span=0, time="", clock=False)
-    if "shift" in found and dimension.time < 0:
+    if {"shift", "shifts"} & {*found} and dimension.time:
         choices = [kept._replace(span=_SHIFT_HOURS, time="hour")]
     elif dimension.time:
         choices = [kept._replace(time=time) for time in known.phrases(field.times)]
     else:
         choices = [kept, kept._replace(scale=1000)]
+        choices += [kept._replace(lot=lot) for lot in (100, 1000) if dimension.quantity < 0]
     return Meaning(field, None, BEST, tuple(choices))
+
+
+def is_in_a_unit(word: str) -> bool:
+    return is_unit_word(word) or word in known.PER
 
 
 def states_a_unit(text: str) -> bool:
     """Whether a label has a word that would change a number."""
-    return any(
-        is_unit_word(word) and word not in known.QUANTITIES and (len(word) > 1 or word in "%k")
-        for word in words(text)
-    )
+    found = translated(words(text))
+    units = (word for word in found if is_unit_word(word) and word not in known.QUANTITIES)
+    return bool({"per", "/", "shift"} & {*found}) or any(len(w) > 1 or w in "%k" for w in units)
 
 
 def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
     """A reading for each of the field's names that the header has, with nothing but a unit."""
     outside, brackets = _parts(text)
     for kind, name in _names(field):
-        if (rest := _without(outside, name)) is None:
+        rest = _without(outside, name)
+        if rest is None or (name and _is_another_column(outside, name, field)):
             continue
-        if name and outside[0] in ("min", "second") and outside[1] not in known.PER:
-            continue  # The least, or the other one.
-        if name and outside[-1] == "unit" and rest == ("unit",):
-            continue  # "Price unit" gives the price's unit.
-        parts = [rest, *brackets]
-        dated = any(_YEAR.fullmatch(word) for part in parts for word in part)
-        qualified = dated or bool(known.QUALIFIERS & {*rest})
-        # "Demand value" is in money, unless it names a quantity.
-        in_money = field.dimension.quantity > 0 and known.QUANTITIES.keys().isdisjoint(words(text))
-        parts = [_unit_words(part, field, kind, part is rest, in_money) for part in parts]
+        parts = [_unit_words(part, field, kind, text, part is rest) for part in (rest, *brackets)]
         # No textbook writes "Setup (s)", so that is seconds.
         symbols = field.symbols if kind == "names" or field.dimension.time <= 0 else ""
         # "Demand forecast error" is another column, but "Demand per shift" is a demand.
@@ -131,23 +127,41 @@ def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
         per_something = first in known.PER and (kind == "names" or not known.EVENTS & {*rest})
         if alone.unit is None and not alone.choices and not per_something:
             continue
-        unit, choices = (meaning := _with_unit(field, parts, symbols)).unit, meaning.choices
+        _, unit, _, choices = _with_unit(field, parts, symbols)
         shown = (unit or Unit()).with_defaults(read_unit(in_cells, field.dimension) or Unit())
         if kind == "by_unit" and not (unit is not None and _is_whole(shown, name, field)):
             continue
         if kind == "others" and field.times.startswith("hour") and shown.time not in field.times:
             continue  # A cycle time in days is no time for a piece.
-        if field.dimension.time and not shown.time and (kind == "others" or dated):
+        dated = any(map(_YEAR.fullmatch, words(text)))
+        qualified = dated or bool((known.QUALIFIERS | known.NAME_QUALIFIERS) & {*rest})
+        may_assume = not dated and kind != "others" and not (kind == "vague" and qualified)
+        if field.dimension.time and not shown.time and not may_assume:
             unit = None
-        telling = unit is not None and (shown.time or shown.quantity)
-        fit = (
-            BEST if not qualified and (kind == "names" or (kind == "vague" and telling)) else LOOSE
-        )
-        if unit is None and (kind == "others" or qualified):
-            fit = LAST_RESORT
         if unit is None:
-            choices = choices or in_doubt(field, text).choices
-        yield Meaning(field, unit, fit, choices)
+            # "Demand (old)" fits less well than "Demand", but "Demand per shift" as well.
+            remark = not choices and not any(map(is_in_a_unit, sum(parts, ())))
+            fit = LAST_RESORT if kind == "others" or qualified else LOOSE
+            fit = BEST if kind == "names" and not qualified and not remark else fit
+            yield Meaning(field, None, fit, choices or in_doubt(field, text).choices)
+        else:
+            # An hourly rate may be a wage.
+            telling = kind == "vague" and (shown.quantity or (shown.time and name != ("rate",)))
+            yield Meaning(
+                field, unit, BEST if (kind == "names" or telling) and not qualified else LOOSE
+            )
+
+
+def _is_another_column(outside: Words, name: Words, field: Field) -> bool:
+    """Such as "Min setup time", "Price unit" and "Demand 100", whose words only seem a unit."""
+    if outside[0] in ("min", "second") and outside[1] not in known.PER:
+        return True
+    endings = ["unit", "uom", "100", *(["units"] if field.dimension.quantity < 0 else [])]
+    rests = (_without(outside, (*name, ending)) for ending in endings)
+    return any(
+        rest is not None and not {*rest} & {*known.TIMES, *known.EVERY, *known.PER, "pcs", "units"}
+        for rest in rests
+    )
 
 
 def _is_whole(unit: Unit, name: Words, field: Field) -> bool:
@@ -157,9 +171,13 @@ def _is_whole(unit: Unit, name: Words, field: Field) -> bool:
     return bool(unit.quantity and unit.time and (name or unit.time in ("hour", "minute", "second")))
 
 
-def _unit_words(part: Words, field: Field, kind: str, outside: bool, in_money: bool) -> Words:
+def _unit_words(part: Words, field: Field, kind: str, text: str, outside: bool) -> Words:
     """Without the words that only describe the column, as in "Standard batch setup time 2025"."""
     idle = set(known.QUALIFIERS) if outside else set()
+    if kind == "names" and outside:
+        idle |= known.NAME_QUALIFIERS
+    # "Demand value" is in money, unless it names a quantity.
+    in_money = field.dimension.quantity > 0 and known.QUANTITIES.keys().isdisjoint(words(text))
     if kind == "names" and not in_money:
         idle.add("value")
     if kind == "names" and field.per_setup:

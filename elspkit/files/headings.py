@@ -13,12 +13,14 @@ from elspkit.files.headers import (
     as_chosen,
     bare,
     in_doubt,
+    is_in_a_unit,
     meanings,
     states_a_unit,
 )
 from elspkit.files.periods import calendars, period_lengths, split_period
-from elspkit.files.units import CALENDAR_DAY, is_unit_word, words
+from elspkit.files.units import CALENDAR_DAY, translated, words
 
+_VAGUE_PERIODS = ("number", "m", "d", "p", "y")
 _GENERIC = {"cost", "time", "rate", *known.PER}
 
 
@@ -40,26 +42,36 @@ class Heading:
 
     @property
     def called(self) -> str:
-        """Its own words outside brackets, in lower case."""
-        return " ".join(bare(" ".join(self.own)))
+        """Its own words in lower case, without brackets or a row of units."""
+        names = (text for text in self.own[1:] if not _is_a_unit(text))
+        return " ".join(bare(" ".join([*self.own[:1], *names])))
+
+
+def _is_a_unit(text: str) -> bool:
+    return all(is_in_a_unit(word) and word not in known.UNIT_ENDINGS for word in words(text))
 
 
 def with_series(headings: list[Heading]) -> list[Heading]:
     """The headings, and one more for each series of columns that differ only in their period."""
-    series: dict[tuple[str, tuple[str, ...]], list[tuple[Heading, str, str]]] = {}
+    series: dict[tuple[str, str, str], list[tuple[Heading, str]]] = {}
     for heading in headings:
-        if found := split_period(" ".join(heading.own)):
-            period, kind, rest = found
-            rest = f"{heading.label or heading.spilt} {rest}".strip()
-            series.setdefault((kind, words(rest)), []).append((heading, period, rest))
+        splits = ((text, split_period(text)) for text in reversed(heading.own))
+        if found := next(((text, *split) for text, split in splits if split), None):
+            text, period, kind, rest = found
+            name = " ".join(
+                " ".join(rest if each == text else each for each in heading.own).split()
+            )
+            key = kind, heading.label or heading.spilt, name.lower()
+            series.setdefault(key, []).append((heading, period))
     more = []
-    for (kind, name), members in series.items():
+    for (kind, label, name), members in series.items():
+        own = tuple(filter(words, (label, name)))
         # Without a name, 1, 2, 3 or M1, M2, M3 may number anything.
-        if len(members) > (1 if name else 2) and (name or kind not in ("number", "m", "d", "p")):
-            columns, periods, rests = zip(*members, strict=True)
+        if len(members) > 1 if own else len(members) > 2 and kind not in _VAGUE_PERIODS:
+            columns, periods = zip(*members, strict=True)
             cell = columns[0].cell._replace(text=f"{columns[0].cell.text}..{periods[-1]}")
             positions = tuple(column.positions[0] for column in columns)
-            more.append(Heading(positions, cell, rests[:1], periods=periods))
+            more.append(Heading(positions, cell, own, periods=periods))
     return more + headings
 
 
@@ -68,7 +80,7 @@ def find_headings(headings: Sequence[Heading], text: str) -> list[Heading]:
     text, wanted = text.strip(), words(text)
     tests: tuple[Callable[[Heading], object], ...] = (
         lambda each: text == each.cell.text,
-        lambda each: each.periods and wanted in (words(each.own[0]), bare(each.own[0])),
+        lambda each: each.periods and wanted in map(bare, each.own),
         lambda each: text in each.own or text == each.cell.text.split("(")[0].strip(),
         lambda each: wanted in (words(each.cell.text), bare(each.cell.text)),
         lambda each: any(wanted in (words(own), bare(own)) for own in each.own),
@@ -80,29 +92,27 @@ def find_headings(headings: Sequence[Heading], text: str) -> list[Heading]:
 
 def read_heading(heading: Heading, fields: Sequence[Field]) -> list[Meaning]:
     """The best readings of a heading. Mostly there is one, or none."""
-    own, label = " ".join(heading.own), heading.label or heading.spilt
+    # A row of symbols or of one-letter units is read as if they stood in brackets.
+    own = " ".join(f"({text})" if len(text) == 1 else text for text in heading.own)
+    label = heading.label or heading.spilt
     if heading.periods:
-        return [
-            _over_periods(heading, field, text)
-            for field in fields
-            if field.in_series
-            for text in (own, f"{field.name} {own}")
-            if any(meaning.field is field for meaning in meanings(text, fields))
-        ][:1]
+        return _series_meanings(heading, fields)
     alone = meanings(own, fields, heading.in_cells)
     if not label:
         return alone
-    news = " ".join(word for word in words(label) if word not in words(own) or word in known.PER)
+    news = " ".join(
+        word for word in translated(words(label)) if word not in words(own) or word in known.PER
+    )
     joins = [
         meanings(text, fields, heading.in_cells)
         for text in (f"{label} {own}", f"{own} {label}", f"{own} {news}")
     ]
     joined = next((found for found in joins if found and found[0].unit is not None), [])
     if heading.spilt:
-        return _either(alone, joined)
+        return _either(alone, joined, states_a_unit(label))
     if joined:
         return joined
-    if not alone or set(words(own)) <= _GENERIC or all(map(_is_unit_or_per, words(own))):
+    if not alone or set(words(own)) <= _GENERIC or all(map(is_in_a_unit, words(own))):
         return joins[0]
     return [_under(label, own, meaning) for meaning in alone]
 
@@ -120,10 +130,6 @@ def read_as(heading: Heading, field: Field) -> Meaning:
     return whole
 
 
-def _is_unit_or_per(word: str) -> bool:
-    return is_unit_word(word) or word in known.PER
-
-
 def _under(label: str, own: str, meaning: Meaning) -> Meaning:
     """A reading under a label that is not understood. That is harmless if it has no unit."""
     field, unit = meaning.field, meaning.unit
@@ -136,16 +142,32 @@ def _under(label: str, own: str, meaning: Meaning) -> Meaning:
     return meaning
 
 
-def _either(alone: list[Meaning], joined: list[Meaning]) -> list[Meaning]:
-    """The readings under a label that may or may not reach the column."""
+def _either(alone: list[Meaning], joined: list[Meaning], by_a_unit: bool) -> list[Meaning]:
+    """The readings under a label that may or may not reach the column.
+
+    It is taken to reach it if it completes a name, as "Setup" does "Time". A unit raises a doubt.
+    """
     if not alone or not joined:
-        return alone or joined
+        return alone if alone or by_a_unit else joined
     ours, theirs = alone[0], joined[0]
     if ours.field is not theirs.field or ours.unit is None or theirs.unit is None:
-        return joined if theirs.fit < ours.fit else alone
+        return joined if theirs.fit < ours.fit and not by_a_unit else alone
     if ours.unit._replace(currency="") == theirs.unit._replace(currency=""):
         return alone
     return [ours._replace(unit=None, choices=(theirs.unit, ours.unit))]
+
+
+def _series_meanings(heading: Heading, fields: Sequence[Field]) -> list[Meaning]:
+    """A series is the demand if it is called so, or has only a unit, or has no name at all."""
+    whole = " ".join(heading.own)
+    unlabelled = heading.own[1:] if heading.own and not states_a_unit(heading.own[0]) else ()
+    return [
+        _over_periods(heading, field, text)
+        for field in fields
+        if field.in_series
+        for text in (whole, f"{field.name} {whole}", *unlabelled)
+        if any(meaning.field is field for meaning in meanings(text, fields))
+    ][:1]
 
 
 def _over_periods(heading: Heading, field: Field, text: str) -> Meaning:

@@ -12,10 +12,12 @@ from elspkit.errors import ProblemError
 from elspkit.files.columns import Column
 from elspkit.files.fields import INSTANCE, Field
 from elspkit.files.grid import Grid
+from elspkit.files.headers import BEST
 from elspkit.files.reading import Reading
 from elspkit.files.remarks import stated_number, warnings
 from elspkit.files.rows import find_items
 from elspkit.files.table import Table, find_table
+from elspkit.files.units import Unit
 from elspkit.files.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 
@@ -38,15 +40,22 @@ class Items(NamedTuple):
 def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
     table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading)
     names = [name.text for name in table.names]
-    return Problem(
-        items=names,
-        **values,  # type: ignore[arg-type]
-        hours_per_day=reading.calendar.hours_per_day,
-        name=path.stem,
-        notes=table.report(),
-        machines=machines,
-        measures={name: measure for name, measure in zip(names, measures, strict=True) if measure},
-    )
+    try:
+        return Problem(
+            items=names,
+            **values,  # type: ignore[arg-type]
+            hours_per_day=reading.calendar.hours_per_day,
+            name=path.stem,
+            notes=table.report(),
+            machines=machines,
+            measures={name: each for name, each in zip(names, measures, strict=True) if each},
+        )
+    except ProblemError as error:
+        # A machine that seems overloaded is most often a unit that was assumed or not applied.
+        clues = [note for note in table.report() if "*" in note or note.startswith("Warning")]
+        raise ProblemError(
+            ". ".join([str(error), " ".join(clues)] if clues else [str(error)])
+        ) from None
 
 
 def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = ()) -> Items:
@@ -170,6 +179,8 @@ def _compare_other_forms(items: Items, used: list[Column]) -> None:
         try:
             columns = [column for other in others if (column := table.columns.pick(other))]
             if tuple(column.field.name for column in columns) != others:
+                continue
+            if any(column.fit != BEST and column.unit == Unit() for column in columns[-1:]):
                 continue
             values = _converted(scratch, read_values(scratch, [used[0], *columns])).values
         except ProblemError:

@@ -9,7 +9,7 @@ from elspkit.errors import ProblemError
 from elspkit.files import vocabulary as known
 from elspkit.files.fields import Field
 from elspkit.files.grid import Cell, Grid
-from elspkit.files.headers import meanings
+from elspkit.files.headers import meanings, states_a_unit
 from elspkit.files.headings import Heading, find_headings, read_heading, with_series
 from elspkit.files.numerals import unit_beside
 from elspkit.files.periods import split_period
@@ -23,7 +23,7 @@ _CONVINCING = 3
 
 @dataclass(frozen=True)
 class Layout:
-    """A header: its grid and rows, and how many fields and headings of it are understood."""
+    """A header: its grid and rows, and how many fields and headings of it are known."""
 
     grid: Grid
     rows: list[int]
@@ -77,7 +77,7 @@ def _layouts(grid: Grid, fields: Sequence[Field], chosen: Mapping[str, str]) -> 
         picked = {name: find_headings(headings, text) for name, text in chosen.items()}
         read = [found for heading in headings if (found := read_heading(heading, fields))]
         names = {found[0].field.name for found in read} | {name for name in picked if picked[name]}
-        understood = sum(found[0].unit is not None for found in read)
+        understood = len(read)
         understood += any(names_items(heading) for heading in headings)
         yield Layout(grid, rows, headings, len(names - {"item"}), understood)
 
@@ -116,47 +116,60 @@ def _header_at(grid: Grid, row: int) -> tuple[list[int], list[Heading]]:
         own.append(first_data)
         first_data = next(below, -1)
     positions = sorted({position for each in above + own for position in grid.rows[each]})
-    headings, spilt = [], ""
-    for position in positions[:_WIDEST]:
+    headings = list(_headings(grid, above, own, positions[:_WIDEST], first_data))
+    return above + own, with_series(headings) if len(positions) <= _WIDEST else headings
+
+
+def _headings(
+    grid: Grid, above: list[int], own: list[int], positions: list[int], first_data: int
+) -> Iterator[Heading]:
+    """A merged cell shows where it ends. Any other may be meant for the columns to its right."""
+    label_beside = unit_below = ""
+    for position in positions:
         cells = [c for c in dict.fromkeys(grid.cell(r, position) for r in own) if c.text]
         labels = [c for c in dict.fromkeys(grid.cell(r, position) for r in above) if c.text]
         labels = [cell for cell in labels if cell not in cells]
         if not cells:
-            cells, labels, spilt = labels, [], ""
+            cells, labels, label_beside = labels, [], ""
         if not cells:
             continue
         label = " ".join(cell.text for cell in labels)
-        at = grid.cell(row, position) if len(cells) == 1 else grid.cell(own[-1], position)
-        place = (
-            (position, grid.origin(at)[0]) if grid.transposed else (grid.origin(at)[0], position)
+        row = grid.origin(cells[-1])[0]
+        place = (position, row) if grid.transposed else (row, position)
+        yield Heading(
+            (position,),
+            Cell(*place, " ".join(cell.text for cell in labels + cells)),
+            tuple(cell.text for cell in cells),
+            label,
+            "" if label else label_beside or unit_below * (len(cells) == 1),
+            unit_beside(grid.cell(first_data, position)) or "",
         )
-        text = " ".join(cell.text for cell in labels + cells)
-        in_cells = unit_beside(grid.cell(first_data, position)) or ""
-        own_texts = tuple(cell.text for cell in cells)
-        headings.append(
-            Heading(
-                (position,), Cell(*place, text), own_texts, label, "" if label else spilt, in_cells
-            )
-        )
-        # A merged label shows where it ends. Any other may be meant for the columns to its right.
         if labels:
             merged = any(grid.cell(r, position - 1) in labels for r in above)
-            spilt = "" if merged or (len(label) == 1 and label.isalpha()) else label
-    return above + own, with_series(headings) if len(positions) <= _WIDEST else headings
+            label_beside = "" if merged or (len(label) == 1 and label.isalpha()) else label
+        if grid.delimiter and len(cells) > 1:
+            is_money = known.CURRENCIES.keys() & words(cells[-1].text)
+            unit_below = cells[-1].text * (states_a_unit(cells[-1].text) and not is_money)
 
 
 def _has_labels(grid: Grid, row: int, header: int) -> bool:
     """Whether a row above the header labels its columns, and is no title or setting."""
     cells = _first_cells(grid, row)
-    if not cells or cells[0].text.endswith(":") or any(unit_beside(cell) == "" for cell in cells):
+    if not cells or cells[0].text.endswith(":"):
         return False
-    return len(cells) > 1 or grid.origin(cells[0])[1] > min(grid.rows[header])
+    indented = grid.origin(cells[0])[1] > min(grid.rows[header])
+    # After a word in the first column, a year or 1000 is a setting.
+    allowed = r"'?000|1,?000|(19|20)\d\d" if indented else "'?000"
+    numbers = (cell.text for cell in cells if unit_beside(cell) == "")
+    return (indented or len(cells) > 1) and all(re.fullmatch(allowed, text) for text in numbers)
 
 
 def _goes_on(grid: Grid, row: int, header: int) -> bool:
     """Whether a row below the header belongs to it, with units, periods or the rest of names."""
     cells = _first_cells(grid, row)
     if any(grid.origin(cell)[0] <= header for cell in cells):
+        return True
+    if counts_up(cells) and grid.origin(cells[0])[1] > min(grid.rows[header]):
         return True
     cells = [cell for cell in cells if grid.origin(cell)[1] > min(grid.rows[header])]
     numbers = [
@@ -169,6 +182,13 @@ def _goes_on(grid: Grid, row: int, header: int) -> bool:
     return any(
         _is_header_text(cell.text) for cell in cells if cell not in numbers or "'" in cell.text
     )
+
+
+def counts_up(cells: list[Cell]) -> bool:
+    """Whether the cells number columns or periods: 1, 2, 3."""
+    texts = [cell.text for cell in cells]
+    first = int(texts[0]) if len(texts) > 2 and re.fullmatch("[0-9]{1,2}", texts[0]) else None
+    return first is not None and texts == [str(first + k) for k in range(len(texts))]
 
 
 def _is_header_text(text: str) -> bool:

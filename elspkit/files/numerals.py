@@ -63,6 +63,8 @@ def read_number(cell: Cell, mark: str) -> tuple[float | str, str]:
     if clock := _CLOCK.fullmatch(cell.text):
         first, second, third, beside = clock.groups("")
         value = int(first) + int(second) / 60 + int(third or 0) / 3600
+        if beside.lower() in ("am", "pm"):
+            return value % 12 + 12 * (beside.lower() == "pm"), "h:mm"
         return value, "h:mm" if third else beside or SIXTIETHS
     if mixed := _HOURS_AND_MINUTES.fullmatch(cell.text):
         return int(mixed[1]) + int(mixed[2]) / 60, "hours"

@@ -16,8 +16,10 @@ _MONTH = (
 _YEAR = r"(?:19|20)\d\d"
 _LABEL = re.compile(
     r"(?<![a-z\d])(?:"
-    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})(?:[ T][\d:]{5,8})?"
-    rf"|(?:{_YEAR}[-/ ]?)?(?P<kind>{'|'.join(PERIODS)})[-. ]?(?P<number>\d{{1,3}})"
+    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2}"
+    rf"|\d\d?[- ](?:{_MONTH})(?:[- ](?:\d\d){{1,2}})?)(?:[ T][\d:]{{5,8}})?"
+    r"|(?P<weekday>(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?)$"
+    rf"|(?:{_YEAR}[-/ ]?)?(?P<kind>{'|'.join(PERIODS)})[-.+ ]?(?P<number>\d{{1,4}})"
     rf"(?:[-/ ]{_YEAR}|[-/]\d\d)?"
     rf"|(?:{_YEAR}[-/ ]?)?(?P<month>{_MONTH})(?:[-/.' ]*(?:{_YEAR}|\d\d))?"
     rf"|{_YEAR}[-/.]?(?P<after>0[1-9]|1[0-2])|(?P<before>0?[1-9]|1[0-2])[-/.]{_YEAR}"
@@ -31,11 +33,13 @@ _GAPS = {"day": (1, 1), "week": (6, 8), "month": (28, 31), "quarter": (89, 92), 
 
 def split_period(text: str) -> tuple[str, str, str] | None:
     """The period's label in a header, the kind of that label, and the rest of the header."""
-    text = text.replace("_", " ")
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text)
     if not (found := _LABEL.search(text)):
         return None
     if found["kind"]:
         kind = found["kind"].lower()
+    elif found["weekday"]:
+        kind = "weekday"
     else:
         kind = "date" if found["date"] else "number" if found["bare"] else "month"
     return found[0], kind, f"{text[: found.start()]} {text[found.end() :]}".strip()
@@ -49,6 +53,8 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
     found = [match for label in labels if (match := _LABEL.search(label.replace("_", " ")))]
     if len(found) < max(2, len(labels)):
         return set()
+    if all(match["weekday"] for match in found):
+        return {"day"}
     if all(match["date"] for match in found):
         gaps = [_usual_gap(days) for days in calendars(labels)]
         return {
@@ -59,7 +65,7 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
             if gap
         }
     kinds = {PERIODS[m["kind"].lower()] if m["kind"] else "month" * (not m["bare"]) for m in found}
-    if len(kinds) > 1 or "" in kinds or any(match["date"] for match in found):
+    if len(kinds) > 1 or "" in kinds or any(match["date"] or match["weekday"] for match in found):
         return set()
     numbers = [
         MONTHS.index(m["month"][:3].lower())
@@ -73,7 +79,7 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
 def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
     """The labels as dates, in each order of year, month and day that makes dates of them all."""
     texts = [found["date"] if (found := _LABEL.search(label)) else None for label in labels]
-    parts = [re.split("[-/.]", text) for text in texts if text]
+    parts = [_date_parts(text) for text in texts if text]
     if not parts or len(parts) < len(labels):
         return []
     readings = []
@@ -84,6 +90,14 @@ def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
             )
     in_order = [days for days in readings if days in (sorted(days), sorted(days, reverse=True))]
     return in_order or readings
+
+
+def _date_parts(text: str) -> list[str]:
+    """6-Jan comes back with its year first, and a leap year if it has none."""
+    day, month, year = [*re.split("[-/. ]", text), "2024"][:3]
+    if month.isdecimal():
+        return [day, month, year]
+    return [f"20{year}"[-4:], str(MONTHS.index(month[:3].lower()) + 1), day]
 
 
 def _usual_gap(days: list[datetime.date]) -> int:

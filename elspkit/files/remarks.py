@@ -8,12 +8,12 @@ from elspkit.files import vocabulary as known
 from elspkit.files.grid import Cell, Grid, listing
 from elspkit.files.numerals import unit_beside
 from elspkit.files.table import Table
-from elspkit.files.units import words
+from elspkit.files.units import is_unit_word, words
 from elspkit.files.values import Value
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 60, 50
 _NUMBER = r"(?<![\w.,])(\d{1,3}(?:[.,]\d+)?)(?![\d.,]\d|\d)"
-_LARGEST = {"hours_per_day": 24, "days_per_week": 7, "days_per_year": 366}
+_RANGES = {"hours_per_day": (1, 24), "days_per_week": (1, 7), "days_per_year": (100, 366)}
 
 
 def warnings(table: Table, grids: Sequence[Grid], values: Sequence[Value]) -> Iterator[str]:
@@ -21,6 +21,7 @@ def warnings(table: Table, grids: Sequence[Grid], values: Sequence[Value]) -> It
         table, [grid for grid in grids if grid.sheet and not grid.hidden] or [table.grid]
     )
     yield from _units_in_titles(table)
+    yield from _factors(table)
     grid, items = table.grid, list(zip(table.rows, table.names, strict=True))
     if hidden := [name.quoted for row, name in items if row in grid.hidden_rows]:
         yield f"Warning: hidden, but read as items: {listing(hidden)}. Delete any that is not made."
@@ -65,7 +66,7 @@ def _working_time(table: Table, grids: Sequence[Grid]) -> Iterator[str]:
         stated = {
             value: cell
             for cell, value in stated_number(grids, label)
-            if 0 < value <= _LARGEST[name]
+            if _RANGES[name][0] <= value <= _RANGES[name][1]
         }
         if stated and used not in stated:
             value, cell = next(iter(stated.items()))
@@ -73,6 +74,24 @@ def _working_time(table: Table, grids: Sequence[Grid]) -> Iterator[str]:
                 f"Warning: cell {cell.quoted} gives {value:g}, but {used:g} was used: "
                 f"set {flag} {value:g}."
             )
+
+
+def _factors(table: Table) -> Iterator[str]:
+    """Settings and unused columns that look as if they should have changed a number."""
+    grid, priced = table.grid, any(" unit_cost " in source for source in table.sources)
+    cells = [cell for cell, _ in stated_number([grid], known.MODIFIERS)]
+    for heading in table.columns.unused(table.used + table.helping) if priced else ():
+        texts = {grid.cell(row, heading.positions[0]).text for row in table.rows}
+        if texts <= {"1", "100", "1000"} and texts != {"1"} and "%" not in heading.cell.text:
+            yield (
+                f"Warning: {heading.cell.quoted} may be what a price is for. If so, call it "
+                "'Price unit'."
+            )
+    if cells:
+        yield (
+            f"Warning: not applied: {listing([cell.quoted for cell in cells])}. Rates are taken "
+            "as net, and the day's length from --hours-per-day."
+        )
 
 
 def _units_in_titles(table: Table) -> Iterator[str]:
@@ -87,6 +106,9 @@ def _units_in_titles(table: Table) -> Iterator[str]:
                 continue
             found = words(cell.text[:300])
             after = {word for before, word in pairwise(found) if before in ("in", "x", *known.PER)}
+            # A unit may also fill a cell or its brackets.
+            alone = words(cell.text[:300].rpartition("(")[2].rpartition(":")[2])
+            after |= {*alone} if all(map(is_unit_word, alone)) else set()
             times = {known.TIMES.get(word) for word in after} | {known.EVERY.get(w) for w in found}
             scaled = (known.SCALES.keys() - {"k"}) & {*found} or after & {
                 "k",

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from elspkit.files import vocabulary as known
 from elspkit.files.columns import Column
 from elspkit.files.grid import Cell, listing
 from elspkit.files.headings import Heading
-from elspkit.files.layout import names_items
+from elspkit.files.layout import counts_up, names_items
 from elspkit.files.numerals import decimal_mark, read_number, unit_beside
 from elspkit.files.summaries import Label, find_summaries, label_of
 from elspkit.files.table import Table
@@ -57,6 +58,11 @@ def find_items(table: Table, used: Sequence[Column]) -> None:
         shown = any(cell.text for cell in demand) or (len(demand) > 1 and row.filled)
         if not row.reason and shown and _mean(demand, table.mark, blank=0) == 0:
             row.reason = _NO_DEMAND
+    demands = Counter(row.values[0][0] for row in rows if not row.reason)
+    if shared := [cell for cell, count in demands.items() if count > 1 and cell.text]:
+        raise ProblemError(
+            f"{shared[0].address} is merged over several items: give each its demand"
+        )
     # No more than half of the rows can be totals.
     if (count := sum(not row.reason for row in rows)) <= 2 * MOST_ITEMS + 1:
         _pass_over_summaries(table, rows, named)
@@ -110,7 +116,13 @@ def _rows(
             row.reason = "for repeating the header"
         if row.filled:
             _require_no_stray_commas(table, at)
-        if row.filled or re.search(r"\w", label.text):
+        if (
+            not rows
+            and counts_up(grid.cells(at))
+            and not grid.cell(at + 1, names or 0).text.isdigit()
+        ):
+            row.reason = "for numbering the columns"
+        if any(re.search(r"\w", cell.text) for cell in (label, *row.filled)):
             rows.append(row)
     return rows, names is not None
 
@@ -174,6 +186,12 @@ def _pass_over_remarks(rows: list[_Row]) -> None:
             row.reason = "as settings"
         elif any(cell.unsaved_formula or unit_beside(cell) is not None for cell in row.filled):
             last = k
+    # Below the table and an empty row, a figure or two make no item.
+    whole = max((k for k, row in enumerate(rows) if len(row.filled) > 2), default=len(rows))
+    gaps = (k for k in range(whole + 1, len(rows)) if rows[k].at > rows[k - 1].at + 1)
+    for row in rows[next(gaps, len(rows)) :]:
+        if row.filled and not any(cell.unsaved_formula for cell in row.filled):
+            row.reason = row.reason or "as remarks below the table"
     for k, row in enumerate(rows):
         if row.reason or (row.filled and (k <= last or len(row.filled) > 2)):
             continue

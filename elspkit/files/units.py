@@ -24,6 +24,7 @@ _RESPELLINGS = (
     (r"\b(hh?|hrs?|hours):(mm|mins?|minutes)(:ss)?\b", "h:mm"),
     (r"\b(mm?|min):(ss|sec)\b", "m:ss"),
     (r"\bk(eur|usd|gbp|sek|chf|pcs)\b", r"k \1"),
+    (r"\bcalendar day\b", "calendarday"),
     (r"/ ?a\b", "/ year"),
     (r"(?<!/)\ba (?=[a-z]{2})", "per "),
 )
@@ -114,7 +115,7 @@ class Unit(NamedTuple):
         if self.clock:
             above.append("h:mm" if self.time == "hour" else "m:ss")
         elif self.time and dimension.time > 0:
-            above.append(f"{self.time}s")
+            above.append(f"{self.span:g} hour shifts" if self.span else f"{self.time}s")
         elif self.span == CALENDAR_DAY:
             below.append("per calendar day")
         elif self.time:
@@ -125,20 +126,22 @@ class Unit(NamedTuple):
 @lru_cache(maxsize=10_000)
 def parse_unit(text: tuple[str, ...], dimension: Dimension) -> Unit | None:
     """None if a word is unknown, or does not belong where it stands in a unit of this dimension."""
+    # A 3 month average may be for one month or for three.
+    averaged = bool(known.AVERAGES & {*text}) and not known.PER & {*text}
     text = tuple(word for word in text if word not in known.FILLERS)
     unit: Unit | None = Unit()
     at = 0
     while unit is not None and at < len(text):
         # A term is a word, perhaps with "per" and a count before it: per 100 kg.
-        start, under, count = at, text[at] in known.PER, 0.0
+        start, under = at, text[at] in known.PER
         at += under
-        if at < len(text) and (count := _count(text[at])):
-            at += 1
+        count = text[at] if at < len(text) and _count(text[at]) else ""
+        at += bool(count)
         word = text[at] if at < len(text) and text[at] not in known.PER else ""
         at += bool(word)
         term = _term(word, count, under, text[:start], text[at:], dimension)
         unit = None if term is None or (term.scale and unit.scale) else unit.joined(term)
-    return unit
+    return None if unit and unit.span and averaged else unit
 
 
 @lru_cache(maxsize=10_000)
@@ -154,21 +157,28 @@ def _count(word: str) -> float:
 
 def _term(
     word: str,
-    count: float,
+    counted: str,
     under: bool,
     before: tuple[str, ...],
     after: tuple[str, ...],
     dimension: Dimension,
 ) -> Unit | None:
     """What one term of a unit says. It is `under` the line if it follows "per"."""
-    scale = count if count == 12 or (count >= 100 and f"{count:.0f}".strip("0") == "1") else 0
+    count = _count(counted)
+    scale = count if counted in known.SCALES or is_unit_word(counted) else 0
+    if word == "calendarday" and dimension.time < 0 and under and not count:
+        return Unit(span=CALENDAR_DAY, time="week")
+    if word == "hour" and dimension.time > 0 and {*after[:1]} & {"shift", "shifts"}:
+        return Unit(span=count, time="hour") if count and not under else None
     # Without its own "per", a word divides in "per unit and day", or where there is no "per".
     may_divide = under or bool(known.PER & {*before}) or not known.PER & {*after}
     if word in known.TIMES and dimension.time < 0:
         # Alone, "hours" and "min" are lengths of time, and no rates.
         lasts = word.endswith("s") or known.TIMES[word] in ("second", "minute")
-        counted = before and before[-1] in known.QUANTITIES
-        if may_divide and (under or counted or 1 < count < 100 or not (lasts or count)):
+        of_pieces = before and before[-1] in known.QUANTITIES
+        if may_divide and (
+            under or of_pieces or (1 < count < 100 and not scale) or not (lasts or count)
+        ):
             return Unit(span=count if count != 1 else 0, time=known.TIMES[word])
         return None
     if under:
@@ -192,7 +202,7 @@ def _term(
         return Unit(lot=count, quantity=known.QUANTITIES[word])
     if word in (known.CENTS if dimension.money else () if dimension.quantity else known.PERCENT):
         return None if count else Unit(0.01)
-    if word == "shift" and before and known.TIMES.get(before[-1]) == "hour":
+    if word in ("shift", "shifts") and before and known.TIMES.get(before[-1]) == "hour":
         return Unit()
     # The number in "week 12" is no scale.
     return Unit(scale) if not word and (scale > 100 or not known.TIMES.keys() & before) else None

@@ -109,7 +109,10 @@ def _question(column: Column) -> str:
         choices += ", with the hours of your shift"
     elif field.twin == "operation_hours" and (times := sorted(found & known.TIMES.keys())):
         choices += " or " + advice("--unit", [f"{field.name}={known.TIMES[times[0]]}s per unit"])
-    return f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}"
+    return (
+        f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}; or write "
+        "out its whole unit"
+    )
 
 
 def _values(table: Table, column: Column) -> list[Value]:
@@ -149,6 +152,8 @@ def _value(
 ) -> Value:
     dimension, calendar = column.field.dimension, table.reading.calendar
     label = f"{cell.address}, item {item.text!r}: {column.field.name}"
+    if column.field.in_series and not cell.text:
+        raise ProblemError(f"{label} is missing: write 0 for an item that is not made")
     written, beside = read_number(cell, table.mark)
     amount = number(label, written, zero_allowed=True)
     if beside == SIXTIETHS:

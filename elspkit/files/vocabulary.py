@@ -70,8 +70,11 @@ FILLERS = _set("in of the and x working work avg average mean money currency fra
 # These leave a column's meaning as it is, but a header without them fits better.
 QUALIFIERS = _set(
     "standard std net gross planned expected estimated est forecast forecasted nominal effective "
-    "rated actual current customer machine line fixed qty quantity"
+    "rated actual current"
 )
+# These do so only beside a full name: "Fixed setup cost", but not "Fixed cost".
+NAME_QUALIFIERS = _set("customer machine line fixed qty quantity")
+AVERAGES = _set("avg average mean")
 # These may stand in a header that the user has pointed to, since they hide no unit.
 LABELS = _set(
     "cost time rate total new old revised value amount volume level charge price penalty stock "
@@ -108,7 +111,8 @@ MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM9
 PERIODS = {
     "week": "week", "wk": "week", "w": "week", "cw": "week", "kw": "week", "month": "month",
     "mth": "month", "mo": "month", "m": "month", "quarter": "quarter", "qtr": "quarter",
-    "q": "quarter", "day": "day", "d": "day", "period": "", "p": "",
+    "q": "quarter", "day": "day", "d": "day", "year": "year", "yr": "year", "y": "year",
+    "fy": "year", "period": "", "p": "",
 }  # fmt: skip
 
 ITEMS = _set("item product part sku article material")
@@ -119,24 +123,30 @@ MEASURE_HEADERS = phrases(
     "stock unit, stock uom, stocking unit, bun, measure, einheit, me"
 )
 CURRENCY_HEADERS = phrases("currency, curr, ccy, crcy, currency code, währung")
-UNIT_ENDINGS = _set("unit uom period basis per")
+UNIT_ENDINGS = _set("unit units uom period basis per")
 
 SUMMARIES = _set(
-    "total totals subtotal subtotals sum sums average averages avg "
+    "stdev total totals subtotal subtotals sum sums average averages avg "
     "summe gesamt zwischensumme gesamtergebnis ergebnis mittelwert "
     "durchschnitt totale totaal totalt suma soma somme razem promedio média moyenne итого "
     "合计 合計 小计 小計 σ"
 )
 # Alone, these may label a summary or name a product.
-SUMMARIES_OR_NAMES = _set("total sum mean median min max minimum maximum overall all result")
-SUMMARY_FILLERS = _set("grand sub weighted of items products parts lines line plant")
+SUMMARIES_OR_NAMES = _set(
+    "total sum mean median min max minimum maximum overall all result count dev"
+)
+SUMMARY_FILLERS = _set("grand sub weighted std of items products parts lines line plant")
+# What would change a rate or a day's length, and is not applied.
+MODIFIERS = r"\b(oee|efficiency|yield|scrap|availability|cavities|shifts|hours ?(per|/) ?shift)\b"
 RETIRED = _set("obsolete inactive discontinued deleted blocked cancelled")
 DASHES = "-–—"
 
 # How a file may state its working time, by the option that sets it.
 _A = r"\W*(?:per|a|in a|each|/)\W*(?:work\w* )?"
 CALENDAR_LABELS = {
-    "hours_per_day": rf"(?:hours|hrs|(?<![a-z])h){_A}d(?:ay)?\b|daily (?:\w+ )?hours",
-    "days_per_week": rf"days{_A}w(?:ee)?k\b|weekly (?:\w+ )?days",
-    "days_per_year": rf"days{_A}(?:y(?:ea)?r|annum)\b|days p\.?a\b|(?:annual|yearly) (?:\w+ )?days",
+    "hours_per_day": rf"(?:hours|hrs|(?<![a-z])h){_A}d(?:ay)?\b|daily (?:\w+ )?hours"
+    r"|^work\w* hours\W*$",
+    "days_per_week": rf"days{_A}w(?:ee)?k\b|weekly (?:\w+ )?days|^work\w* ?days\W*$",
+    "days_per_year": rf"days{_A}(?:y(?:ea)?r|annum)\b|days p\.?a\b|(?:annual|yearly) (?:\w+ )?days"
+    r"|^work\w* ?days\W*$",
 }

@@ -138,10 +138,11 @@ def _text(element: Element) -> str:
 
 
 def _grid(xml: bytes, book: _Book, most_rows: int) -> Grid:
-    if (end := xml.rfind(b"sheetData")) < 0 or not xml[-100:].rstrip().endswith(b"worksheet>"):
-        return _empty_or_damaged(xml)
+    end = max(0, xml.rfind(b"sheetData"))
+    if xml.find(b"worksheet>", end) < 0:
+        raise ValueError("a sheet is cut short")
     # Rows below the last value have only formats.
-    last = xml.find(b"row>", max(0, *(xml.rfind(mark, 0, end) for mark in _CONTENT_ENDS)))
+    last = xml.find(b"row>", max(0, *(xml.rfind(mark, 0, end) for mark in _CONTENT_ENDS)), end)
     require_few_cells(xml.count(b"<c ", 0, last))
     values = _value_count(xml)
     if values > MOST_CELLS // 8 and is_too_long(xml.count(b"row>", 0, last), values, most_rows):
@@ -169,11 +170,6 @@ def _grid(xml: bytes, book: _Book, most_rows: int) -> Grid:
     )
     _fill_merged(grid, _MERGED.findall(xml, end))
     return grid
-
-
-def _empty_or_damaged(xml: bytes) -> Grid:
-    fromstring(xml[:_CHUNK])
-    return Grid({})
 
 
 def _cells(element: Element, row: int, book: _Book) -> Iterator[tuple[int, str | Cell]]:

@@ -1,6 +1,7 @@
 """Merged cells, headers of several rows, number formats, sheets, encodings and limits."""
 
 import datetime
+import re
 import zipfile
 
 import pytest
@@ -50,6 +51,13 @@ MERGED = [
         + [[row[0], row[1] * 10, row[1] * 30, row[1] * 20, *row[2:]] for row in BODY],
         ["B1:D1", "A1:A2"],
     ),
+    (
+        [["Item", "Demand per week", "", "", *HEADER[2:]], ["", 1, 2, 3]]
+        + [[row[0], row[1] * 4, row[1] * 6, row[1] * 5, *row[2:]] for row in BODY],
+        ["B1:D1"],
+    ),
+    ([["", "'000"], ["Item", "Demand", "Rate", *REST], *scaled(1e-3)], ["B1:C1"]),
+    ([["", "pro Woche"], ["Item", "Demand", "Rate", *REST], *scaled(5)], ["B1:C1"]),
 ]
 
 
@@ -58,10 +66,20 @@ def test_merged_cells_hold_for_all_that_they_span(as_xlsx, table, merged):
     assert_is_the_plant(elspkit.load(as_xlsx(table, merged=merged)))
 
 
-@pytest.mark.parametrize(("case", "answers"), [(0, ["week"]), (4, []), (6, []), (7, []), (9, [])])
+@pytest.mark.parametrize(
+    ("case", "answers"), [(0, ["week"]), (2, ["year"]), (4, []), (6, []), (7, []), (9, [])]
+)
 def test_the_same_headers_saved_as_csv_are_read_or_asked(as_csv, case, answers):
     table = [row + [""] * (9 - len(row)) for row in MERGED[case][0]]
     assert_is_the_plant(answered(as_csv(table), *answers))
+
+
+def test_series_and_price_units_survive_more_header_rows(as_csv):
+    weeks = [(f"Demand W{k}", usual("demand", 5)) for k in (1, 2)]
+    header, *body = rows(demand=weeks, price={"Price": usual("price", 50), "Price unit": [50] * 3})
+    units = ["", "-", "-", "", "$", "$", "$"]
+    for table in ([["Details", "Values"], header, *body], [header, units, *body]):
+        assert_is_the_plant(elspkit.load(as_csv(table)))
 
 
 def test_an_unknown_label_with_a_unit_is_asked(as_xlsx):
@@ -165,6 +183,11 @@ def test_a_code_page_in_doubt_is_shown_with_the_other_reading(as_csv):
     assert "--encoding cp1250 gives 'Pręt'" in notes
 
 
+def test_a_few_letters_that_fit_two_code_pages_are_asked(as_csv):
+    names = ["蛋白", *NAMES[1:]]
+    assert_is_the_plant(answered(as_csv(rows(item={"Item": names}), encoding="gbk"), "gbk"), names)
+
+
 def test_an_empty_range_costs_nothing(as_xlsx):
     def stray(book):
         book.active["XFD1048576"].font = Font(bold=True)
@@ -187,6 +210,24 @@ def test_an_empty_range_costs_nothing(as_xlsx):
 def test_files_past_the_limits_are_refused(tmp_path, content, message):
     (tmp_path / "plant.csv").write_bytes(content)
     assert message in question(tmp_path / "plant.csv")
+
+
+def with_cells(path, xml):
+    """The workbook with the XML of its cells A2 and B2 replaced."""
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for name, text in parts.items():
+            new.writestr(name, re.sub('<c r="A2".*?(?=<c r="C2")', xml, text))
+    return path
+
+
+def test_rich_text_and_saved_formulas_are_read_as_other_programs_write_them(as_xlsx):
+    name = "<c t='inlineStr'><is><r><t>Ge</t></r><r><t>ar</t></r><rPh><t>x</t></rPh></is></c>"
+    path = with_cells(as_xlsx(rows()), name + "<c><f>60*2</f><v>120</v></c>")
+    assert_is_the_plant(elspkit.load(path))
+    path = with_cells(as_xlsx(rows()), name + "<c><f>60*2</f><v>0</v></c>")
+    assert "no saved value in cell B2" in question(path)
 
 
 def test_other_spreadsheets_get_a_way_forward(tmp_path):

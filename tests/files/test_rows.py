@@ -47,6 +47,9 @@ BODIES = [
     [GEAR, SHAFT, HEADER, CAM],
     [*ALL, [], ["Printed by MRP", "page 1 of 1"], ["Source: ERP"]],
     [*ALL, ["Hours per day", 8]],
+    [*ALL, summary("Std dev", *ALL, how=np.std), ["Count", 3]],
+    [*ALL, [], ["Shift", "Hours"], ["Early", 8], ["Utilisation", "47.5%"]],
+    [list("1234567"), *ALL],
 ]
 
 
@@ -129,6 +132,7 @@ def test_hidden_and_retired_items_are_warned_of(as_xlsx):
     ("above", "below", "expected"),
     [
         ([["Working days per year", 250], []], [], {"days_per_year": 250}),
+        ([["Working days", 250]], [], {"days_per_year": 250}),
         ([["Hours/day:", "", 7.5]], [], {"hours_per_day": 7.5}),
         ([["Plan for a 16 h/day line"]], [], {"hours_per_day": 16}),
         ([["Days per week"], [6], []], [], {"days_per_week": 6}),
@@ -144,6 +148,16 @@ def test_stated_working_time_is_warned_of_until_it_is_set(as_csv, above, below, 
 def test_a_unit_in_a_title_is_warned_of(as_csv):
     notes = elspkit.load(as_csv([["All quantities in thousands"], *rows()])).notes
     assert "Warning: cell A1 'All quantities in thousands' was not applied" in notes[-1]
+
+
+@pytest.mark.parametrize("column", [{"OEE (%)": [80] * 3}, {"Costing qty": [100, 1, 1000]}])
+def test_a_factor_that_is_not_applied_is_warned_of(as_csv, column):
+    warning = elspkit.load(as_csv(rows(more=column))).notes[-1]
+    assert warning.startswith("Warning") and min(column) in warning
+
+
+def test_a_demand_for_several_items_is_refused(as_xlsx):
+    assert "cell B2 is merged over several items" in question(as_xlsx(rows(), merged=["B2:B3"]))
 
 
 def test_a_carrying_rate_above_the_table_is_offered(as_csv):
