@@ -14,7 +14,15 @@ which adds h_i d_i T I_j / f_i a day to the formula cost. The runs must not over
 x_(j+1) - x_j >= rho_i / f_i + s_(j+1) / T. That is a linear program for each T. Its value is
 convex in T, and we search for the best T.
 
-Neither says how to find a sequence. Unless one is given, we use Dobson's.
+Neither says how to find a sequence. Unless one is given, we use that of Dobson (1987), who chooses
+frequencies, then a sequence, and then the lots under the zero-switch rule (section 3.5.10). Any
+sequence can be run once lots may vary, so he needs no test of feasibility.
+
+The review only outlines his first two steps, and we fill them in. The cycles are those of the
+capacity bound, which prices setup time and so needs no setup costs. They are rounded to the best
+powers of two. The runs are then spread over as many bins as the highest frequency, frequent and
+long runs first, each into the bins that are least full. The sequence is one bin after the other.
+The highest frequencies are halved while a cycle has more than 300 runs, or three for each item.
 """
 
 from collections.abc import Iterable
@@ -25,14 +33,19 @@ from scipy import sparse
 from scipy.optimize import linprog, minimize_scalar
 
 from elspkit._checks import Integers
+from elspkit.bounds import setup_time_price
 from elspkit.costs import best_cycle, formula_cost, holding_slopes, shortest_cycle
 from elspkit.errors import ElspError
-from elspkit.methods.dobson import dobson_sequence
+from elspkit.methods.basic_period.loading import stack
+from elspkit.methods.basic_period.rounding import power_of_two_plan
 from elspkit.problem import Problem
 from elspkit.scheduling.building import sequence_positions
+from elspkit.scheduling.packing import run_lengths
 from elspkit.scheduling.polishing import MOST_RUNS_POLISHED, polish
 from elspkit.scheduling.timing import MOST_RUNS_OPTIMISED, Timing, zero_switch_timing
 from elspkit.solution import Solution
+
+_MOST_RUNS = 300
 
 
 def dobson(problem: Problem, seed: int) -> Solution:
@@ -41,7 +54,7 @@ def dobson(problem: Problem, seed: int) -> Solution:
     We round the capacity bound's cycles, and put each run into the least full bins. Each run
     starts on empty stock. A cycle has at most 300 runs, or three for each item.
     """
-    return _solution(problem, "dobson", *_zero_switch(problem, dobson_sequence(problem)))
+    return _solution(problem, "dobson", *_zero_switch(problem, _dobson_sequence(problem)))
 
 
 def maxwell(
@@ -132,8 +145,29 @@ def _equal_lot_timing(problem: Problem, sequence: Integers, cycle: float) -> Tim
     return Timing(sequence, share * cycle, idle / idle.sum() * spare * cycle, cost)
 
 
+def _dobson_sequence(problem: Problem) -> Integers:
+    """Dobson's order of runs, as the position of each run's item in the problem."""
+    multipliers = power_of_two_plan(_with_priced_setups(problem)).multipliers
+    frequencies = multipliers.max() // multipliers
+    while frequencies.sum() > max(_MOST_RUNS, 3 * len(problem)):
+        frequencies = np.minimum(frequencies, frequencies.max() // 2)
+    lengths = run_lengths(problem, frequencies, float(best_cycle(problem, frequencies)))
+    loading = stack(frequencies.max() // frequencies, lengths)
+    bins, items = np.nonzero(loading.made)
+    return items[np.lexsort((loading.starts[items], bins))]
+
+
+def _with_priced_setups(problem: Problem) -> Problem:
+    """The problem with setup time added to the setup costs, at the capacity bound's price."""
+    charges = problem.setup_cost + setup_time_price(problem) * problem.setup_time
+    if not charges.any():
+        return problem
+    # Only the ratios of the cycles matter, and a `Problem` refuses extreme values.
+    return problem.replace(setup_cost=np.maximum(charges / charges.max(), 1e-30) * (charges > 0))
+
+
 def _positions(problem: Problem, sequence: Iterable[Any] | None) -> Integers:
-    return dobson_sequence(problem) if sequence is None else sequence_positions(problem, sequence)
+    return _dobson_sequence(problem) if sequence is None else sequence_positions(problem, sequence)
 
 
 def _zero_switch(problem: Problem, sequence: Integers) -> tuple[Timing, list[str]]:

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from elspkit._stock_path import within_cycle
+from elspkit._stock_path import with_crossings, within_cycle
 from elspkit.errors import ScheduleError
 from elspkit.plots.style import COLOURS, INK, MUTED, STYLE
-from elspkit.plots.variants import machines, machines_size
+from elspkit.plots.variants import machines, machines_size, schedules_of
 from elspkit.rules import setups
 from elspkit.schedule import Schedule
 from elspkit.solution import Solution
@@ -52,7 +52,7 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
     """
     if isinstance(plan, Solution) and len(plan.schedules) > 1:
         return machines(plan, ax=ax)
-    (schedule,) = _schedules_of(plan)
+    (schedule,) = schedules_of(plan)
     items, cycle, slowed = schedule.problem.items, schedule.cycle_days, schedule.rules.slowed
     colours = {"setup": COLOURS[3], "production": COLOURS[0]}
     if slowed:
@@ -88,7 +88,7 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
 
 def gantt_file(plan: Schedule | Solution, kind: str = "png") -> bytes:
     """The chart as a png, pdf or svg file, drawn with no window and no need for a display."""
-    first, *others = _schedules_of(plan)
+    first, *others = schedules_of(plan)
     with plt.rc_context(STYLE):
         figure = Figure(machines_size(1 + len(others)) if others else _size(len(first.problem)))
         gantt(plan, ax=figure.subplots())
@@ -115,7 +115,7 @@ def stock(
     -------
     Axes
     """
-    schedules = _schedules_of(plan)
+    schedules = schedules_of(plan)
     made = dict.fromkeys(item for schedule in schedules for item in schedule.problem.items)
     names, paths = [], []
     for item in made if items is None else map(str, items):
@@ -206,24 +206,14 @@ def _shortages(schedule: Schedule, item: str) -> tuple[str, list[Span]]:
     if repeats and level.min() >= -slack and loss > slack:
         kind = "short in a later cycle"
         level = level - loss * ((level.min() + slack) // loss + 1)
+    days, level = with_crossings(days, level, np.zeros(len(days) - 1))
     spans: list[Span] = []
     for k in np.flatnonzero(np.minimum(level[:-1], level[1:]) < -slack):
         first, last = days[k : k + 2]
-        if max(level[k : k + 2]) > 0:
-            empty = first + (last - first) * level[k] / (level[k] - level[k + 1])
-            first, last = (empty, last) if level[k] > 0 else (first, empty)
         if spans and spans[-1][1] == first:
             first = spans.pop()[0]
         spans.append((first, last))
     return kind, spans
-
-
-def _schedules_of(plan: Schedule | Solution) -> tuple[Schedule, ...]:
-    if not isinstance(plan, Solution):
-        return (plan,)
-    if not plan.schedules:
-        raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
-    return plan.schedules
 
 
 def _quantity(units: float) -> str:

@@ -18,8 +18,7 @@ _PALETTE = [to_rgba(colour, tint) for tint in (0.6, 0.25) for colour in COLOURS]
 
 
 def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
-    """Draw one cycle of each machine or stage in a lane. Setups are grey, and each item has a
-    colour.
+    """Draw one cycle of each machine or stage in a lane, with grey setups and coloured items.
 
     Parameters
     ----------
@@ -32,12 +31,11 @@ def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
-    if not plan.schedules:
-        raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
-    runs, lanes = plan.to_frame(), len(plan.schedules)
-    names = dict.fromkeys(item for schedule in plan.schedules for item in schedule.problem.items)
+    schedules = schedules_of(plan)
+    runs, lanes = plan.to_frame(), len(schedules)
+    names = dict.fromkeys(item for schedule in schedules for item in schedule.problem.items)
     colours = {item: _PALETTE[place % len(_PALETTE)] for place, item in enumerate(names)}
-    cycles = [(_first_day(schedule), schedule.cycle_days) for schedule in plan.schedules]
+    cycles = [(_first_day(schedule), schedule.cycle_days) for schedule in schedules]
     last_day = max(first + days for first, days in cycles)
     with plt.rc_context(STYLE):
         if ax is None:
@@ -59,6 +57,15 @@ def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
         ax.set_title(f"One cycle of each, with setups in grey: {plan.cost:,.5g} a day")
         ax.tick_params(axis="y", length=0)
     return ax
+
+
+def schedules_of(plan: Schedule | Solution) -> tuple[Schedule, ...]:
+    """What there is to draw. Raise if a solution has no schedule."""
+    if not isinstance(plan, Solution):
+        return (plan,)
+    if not plan.schedules:
+        raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
+    return plan.schedules
 
 
 def machines_size(lanes: int) -> tuple[float, float]:

@@ -11,7 +11,7 @@ can be pushed left so that more frequent items come first in each gap. Placing t
 order, and trying every gap, is then a complete search. Other frequencies go to an integer program.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -41,7 +41,8 @@ def run_lengths(problem: Problem, frequencies: Integers, cycle_days: float) -> F
 
 def pack(frequencies: Integers, lengths: Floats) -> Packing:
     """Offsets at which no runs collide, if there are any and the search finds them."""
-    if frequencies @ lengths > 1 + _SLACK or _some_pair_collides(frequencies, lengths):
+    overlap = worst_overlap(frequencies, lengths, lambda f, g: 1 / np.lcm(f, g))
+    if frequencies @ lengths > 1 + _SLACK or overlap > _SLACK:
         return Packing(None, settled=True)
     levels = np.unique(frequencies)
     nested = not (levels[1:] % levels[:-1]).any()
@@ -55,14 +56,15 @@ def pack(frequencies: Integers, lengths: Floats) -> Packing:
     return _pack_by_milp(frequencies, lengths)
 
 
-def _some_pair_collides(frequencies: Integers, lengths: Floats) -> bool:
-    """Whether l_i + l_j > g for some pair. Only the two longest runs of each frequency matter."""
-    order = np.lexsort((-lengths, frequencies))
-    counts, sizes = frequencies[order], lengths[order]
-    longest = np.arange(len(counts)) - np.searchsorted(counts, counts) < 2
-    counts, sizes = counts[longest], sizes[longest]
-    overflow = np.add.outer(sizes, sizes) - 1 / np.lcm.outer(counts, counts)
-    return bool(np.triu(overflow, k=1).max() > _SLACK)
+def worst_overlap(counts: Integers, lengths: Floats, room: Callable[..., Floats]) -> float:
+    """The most by which two runs together exceed the `room` for their two counts, or 0.
+
+    Only the two longest runs of each count are compared, which keeps the matrix small.
+    """
+    order = np.lexsort((-lengths, counts))
+    longest = order[np.arange(len(order)) - np.searchsorted(counts[order], counts[order]) < 2]
+    counts, lengths = counts[longest], lengths[longest]
+    return float(np.triu(lengths[:, None] + lengths - room(counts[:, None], counts), k=1).max())
 
 
 def search_gaps(

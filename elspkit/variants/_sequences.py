@@ -38,5 +38,10 @@ def sequences_to_try(problem: Problem, sequence: Iterable[Any] | None) -> list[I
     frequencies = np.asarray(balanced_frequencies(problem))
     while frequencies.sum() > _MOST_RUNS_CHOSEN and frequencies.max() > 1:
         frequencies = (frequencies + 1) // 2
+    return [each_once, built_sequence(problem, frequencies)]
+
+
+def built_sequence(problem: Problem, frequencies: Integers) -> Integers:
+    """The order of runs in the classical schedule with these frequencies."""
     runs = build_schedule(problem, frequencies).runs
-    return [each_once, sequence_positions(problem, [run.item for run in runs])]
+    return sequence_positions(problem, [run.item for run in runs])

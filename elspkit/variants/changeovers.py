@@ -22,12 +22,13 @@ from numpy.typing import ArrayLike
 from elspkit._checks import Integers, number, whole_number
 from elspkit.costs import require_finite_optimum
 from elspkit.errors import ProblemError
+from elspkit.methods.basic_period.loading import stack
 from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem
-from elspkit.scheduling import build_schedule
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.searching import Moves, Order, descend
 from elspkit.variants._changeover_plant import Plant
+from elspkit.variants._sequences import built_sequence
 from elspkit.variants.plan import Plan
 
 __all__ = ["changeover_cycle", "horizon_cycle"]
@@ -154,7 +155,11 @@ def _without_repeats(order: Order) -> Order:
 
 
 def _staged(plant: Plant, tour: Order, most: int) -> list[Order]:
-    """Stages 1 and 2. Sparser versions of each order come too, for horizons with less room."""
+    """Orders from Singh & Foster's first two stages, to start a search from.
+
+    Each also comes with its frequencies halved, again and again, since a short horizon may have no
+    time for so many changeovers.
+    """
     orders, latest = [tour], tour
     for _ in range(_ROUNDS):
         average = plant.averaged(latest)
@@ -169,20 +174,11 @@ def _staged(plant: Plant, tour: Order, most: int) -> list[Order]:
     # Where changeovers hardly vary, an order in which equal lots pack is the better start.
     average, frequencies = plant.averaged(latest), np.bincount(latest)
     if frequencies.max() > 1:
-        runs = build_schedule(average, frequencies).runs
-        packed = sequence_positions(average, [run.item for run in runs])
-        orders.append(_without_repeats(tuple(packed.tolist())))
+        orders.append(_without_repeats(tuple(built_sequence(average, frequencies).tolist())))
     return orders
 
 
 def _partial_sequences(problem: Problem, frequencies: Integers, tour: Order) -> Order:
     """Deal the runs into evenly loaded periods, and follow the tour within each."""
-    periods = int(frequencies.max())
-    lengths = problem.load / frequencies
-    loads, made = np.zeros(periods), np.zeros((periods, len(problem)), dtype=bool)
-    for i in np.lexsort((-lengths, -frequencies)):
-        step = periods // frequencies[i]
-        first = int(loads.reshape(-1, step).max(axis=0).argmin())
-        loads[first::step] += lengths[i]
-        made[first::step, i] = True
+    made = stack(frequencies.max() // frequencies, problem.load / frequencies).made
     return _without_repeats(tuple(i for period in made for i in tour if period[i]))

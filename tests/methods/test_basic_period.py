@@ -13,7 +13,6 @@ from elspkit.methods.basic_period.dynamic_program import optimal_plan
 from elspkit.methods.basic_period.multipliers import nearest_power_of_two, nearest_whole, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import (
-    MAXWELL_SINGH_BOUND,
     doll_whybark_plan,
     power_of_two_plan,
 )
@@ -94,7 +93,7 @@ def test_goyal_finds_the_best_powers_within_the_maxwell_singh_bound(cycles):
     every = 2.0 ** -np.array(list(product(range(8), repeat=len(cycles))))
     cost = power_of_two_plan(problem).cost(problem)
     assert cost == pytest.approx(costs.formula_cost(problem, every).min())
-    assert cost <= MAXWELL_SINGH_BOUND * bounds.independent_bound(problem)
+    assert cost <= (2**0.5 + 2**-0.5) / 2 * bounds.independent_bound(problem)
 
 
 @settings(max_examples=100)
@@ -107,9 +106,10 @@ def test_the_integer_program_matches_trying_every_first_period(multipliers, seed
     def fits(firsts):
         return ((periods % k == firsts) @ lengths).max() <= 10
 
-    firsts, settled = elmaghraby.assign_periods(problem, k, 10)
-    assert settled and (firsts is not None) == any(map(fits, product(*map(range, k))))
-    assert firsts is None or fits(firsts)
+    firsts = elmaghraby.assign_periods(problem, k, 10)
+    assert (firsts is not None) == any(map(fits, product(*map(range, k))))
+    if firsts is not None:
+        assert fits(firsts) and not elmaghraby._plainly_overloaded(problem, k, 10)
 
 
 def test_the_integer_program_rescues_what_the_greedy_loading_misses():
@@ -120,9 +120,9 @@ def test_the_integer_program_rescues_what_the_greedy_loading_misses():
     assert solution.cost < elspkit.solve(problem, "geng-vickson-dw").cost
 
 
-def test_a_test_too_large_to_run_is_unknown_and_not_infeasible():
+def test_an_integer_program_that_is_too_large_is_not_run():
     k = np.array([64, 64, 63, 63])
-    assert elmaghraby.assign_periods(with_own_cycles(k, load=1e-4), k, 1) == (None, False)
+    assert elmaghraby.assign_periods(with_own_cycles(k, load=1e-4), k, 1) is None
 
 
 def test_a_packing_that_is_not_searched_is_unknown(monkeypatch):

@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from elspkit import costs
 from elspkit.course.judging import Judge, TryAgain, as_list, as_number, as_numbers, expect
-from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem
+from elspkit.variants.facility_cost import compare_hours
 from elspkit.variants.part_grouping import Pair, plan
 
 
@@ -62,9 +61,11 @@ def backorder_price(answer: Any, *, saving: float) -> str:
 
 def misprints(answer: Any, *, printed: pd.DataFrame, problem: Problem, hourly_cost: float) -> str:
     named = {_cell(cell, printed) for cell in as_list(answer, "a list of (hours, column) pairs")}
+    recomputed = compare_hours(problem, printed.index, hourly_cost)
     wrong = set()
     for hours, row in printed.iterrows():
-        for column, value in _recomputed(problem, hours, hourly_cost).items():
+        for column in ("cycle_days", "setup", "holding", "facility", "total"):
+            value = recomputed[column][hours]
             # Cycles are printed to three digits, and costs as whole numbers.
             last_digit = 10 ** (floor(log10(value)) - 2) if column == "cycle_days" else 1
             if abs(row[column] - value) > 1.5 * last_digit:
@@ -93,18 +94,6 @@ def _cell(cell: Any, printed: pd.DataFrame) -> tuple[float, str]:
             f"{', '.join(printed.columns)}."
         )
     return as_number(parts[0]), str(parts[1])
-
-
-def _recomputed(problem: Problem, hours: float, hourly_cost: float) -> dict[str, float]:
-    plant = problem.with_hours_per_day(hours)
-    frequencies = balanced_frequencies(plant)
-    cycle = costs.best_cycle(plant, frequencies)
-    parts = {
-        "setup": costs.setup_costs(plant, cycle / frequencies).sum(),
-        "holding": costs.holding_costs(plant, cycle / frequencies).sum(),
-        "facility": hourly_cost * hours,
-    }
-    return {"cycle_days": cycle, **parts, "total": sum(parts.values())}
 
 
 JUDGES: tuple[Judge, ...] = (price_range, joint_setup_limit, backorder_price, misprints)

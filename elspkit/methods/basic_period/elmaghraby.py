@@ -17,7 +17,6 @@ The test lets a run move about within its period. We also ask that its lots be e
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -42,30 +41,21 @@ _MOST_COEFFICIENTS, _MOST_NODES = 2_000, 100
 _MOST_TESTS, _MOST_CAREFUL_STEPS, _MOST_ITEMS_TRIED = 8, 60, 8
 
 
-class Assignment(NamedTuple):
-    """The period of each item's first run, or None if no assignment was found.
-
-    `settled` is False if the test gave up, so that one may still exist.
-    """
-
-    first_periods: Integers | None
-    settled: bool
-
-
 def elmaghraby(problem: Problem, seed: int) -> Solution:
     """Elmaghraby (1978): lower Doll & Whybark's multipliers until an integer program fits them."""
     plan = cheapest(problem, common_plan(problem), *_plans_on_the_way_out(problem))
     return plan_solution(problem, "elmaghraby", plan, seed=seed)
 
 
-def assign_periods(problem: Problem, multipliers: Integers, period: float) -> Assignment:
-    """The feasibility test: first periods with which no period is overloaded."""
+def assign_periods(problem: Problem, multipliers: Integers, period: float) -> Integers | None:
+    """The feasibility test: first periods with which no period is overloaded.
+
+    None means that there are none, or that the program is too large to find them.
+    """
     moduli, shares = shared_moduli(multipliers), run_days(problem, multipliers, period) / period
-    if _plainly_overloaded(problem, multipliers, period):
-        return Assignment(None, settled=True)
     periods = math.lcm(*moduli.tolist())
     if periods * len(problem) > _MOST_COEFFICIENTS:
-        return Assignment(None, settled=False)
+        return None
     items = np.repeat(np.arange(len(problem)), moduli)
     firsts = np.concatenate([np.arange(modulus) for modulus in moduli])
     made = np.arange(periods)[:, None] % moduli[items] == firsts
@@ -81,9 +71,7 @@ def assign_periods(problem: Problem, multipliers: Integers, period: float) -> As
         bounds=Bounds(0, ~pinned),
         options={"node_limit": _MOST_NODES},
     )
-    if result.x is None:
-        return Assignment(None, settled=result.status == 2)
-    return Assignment(firsts[result.x > 0.5], settled=True)
+    return None if result.x is None else firsts[result.x > 0.5]
 
 
 def _plainly_overloaded(problem: Problem, multipliers: Integers, period: float) -> bool:
@@ -109,7 +97,7 @@ def _plans_on_the_way_out(problem: Problem) -> Iterator[BasicPeriodPlan | None]:
         plan = loading.plan(multipliers, period)
         if not (plan or tests == _MOST_TESTS or _plainly_overloaded(problem, multipliers, period)):
             tests += 1
-            firsts = assign_periods(problem, multipliers, period).first_periods
+            firsts = assign_periods(problem, multipliers, period)
             if firsts is not None:
                 lengths = run_days(problem, multipliers, period)
                 plan = stack(shared_moduli(multipliers), lengths, firsts).plan(multipliers, period)

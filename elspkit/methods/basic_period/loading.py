@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elspkit._checks import Floats, Integers
 from elspkit.costs import shortest_cycle
@@ -38,6 +39,12 @@ class Loading(NamedTuple):
     starts: Floats
     peak: float
     fullest: Integers
+
+    @property
+    def made(self) -> NDArray[np.bool_]:
+        """For each period and item, whether time is kept for the item in that period."""
+        periods = np.arange(np.lcm.reduce(self.moduli))
+        return periods[:, None] % self.moduli == self.first_periods
 
     def plan(self, multipliers: Integers, period: float) -> BasicPeriodPlan | None:
         """The plan, if the runs fit into periods of this length."""

@@ -21,11 +21,12 @@ from elspkit.methods.basic_period.multipliers import (
 )
 from elspkit.problem import Problem
 from elspkit.scheduling.building import equal_lots, frequency_solution
-from elspkit.scheduling.packing import pack, run_lengths
+from elspkit.scheduling.packing import pack, run_lengths, worst_overlap
 from elspkit.solution import Solution
 
 _MOST_LISTED, _MOST_PACKED, _MOST_RETIMED = 20_000, 5_000, 200
-# Numbers of periods for a shortened cycle. Many divisors let the multipliers stay nearly the same.
+# A cycle that is too long to list is cut to one of these numbers of periods. Each multiplier must
+# then divide that number, so the more divisors it has, the less the multipliers change.
 _RICH_IN_DIVISORS = (5040, 2520, 1680, 840, 720, 360, 240, 120, 60, 24, 12, 4, 2, 1)
 
 
@@ -91,8 +92,7 @@ def _search_slots(problem: Problem, plan: BasicPeriodPlan) -> tuple[Slots | None
     """Slots for equal lots, or None; and False if the search gave up without an answer."""
     period, multipliers, _ = plan
     lengths = run_days(problem, multipliers, period) / period
-    overflow = np.triu(np.add.outer(lengths, lengths) - np.gcd.outer(multipliers, multipliers), k=1)
-    if (lengths / multipliers).sum() > FULL or overflow.max() > 1e-11:
+    if (lengths / multipliers).sum() > FULL or worst_overlap(multipliers, lengths, np.gcd) > 1e-11:
         return None, True
     if _runs(multipliers) > _MOST_PACKED:
         return None, False

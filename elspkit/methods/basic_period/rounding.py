@@ -31,8 +31,6 @@ from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.problem import Problem
 from elspkit.solution import Solution
 
-MAXWELL_SINGH_BOUND = (2**0.5 + 2**-0.5) / 2
-
 
 def doll_whybark(problem: Problem, seed: int) -> Solution:
     """Doll & Whybark (1973): take turns at rounding the cycles and at choosing the period."""

@@ -30,11 +30,8 @@ class CycleLengths:
     """
 
     def __init__(self, problem: Problem, longest_cycle: float, most_runs: int) -> None:
-        self._problem, self._longest, self._price = (
-            problem,
-            longest_cycle,
-            setup_time_price(problem),
-        )
+        self._problem, self._longest = problem, longest_cycle
+        self._price = setup_time_price(problem)
         common = min(float(best_cycle(problem)), longest_cycle)
         # Without this floor, an item that is free to set up would get unlimited runs.
         ideal = np.maximum(priced_cycles(problem, self._price), common / 16)
@@ -47,11 +44,11 @@ class CycleLengths:
             [np.ones_like(frequencies[0]), frequencies[allowed]]
         )
         self._costs = formula_cost(problem, self._frequencies, self._cycle(self._frequencies))
-        self._good = int(np.argmax(self._costs <= 1.0025 * self._costs.min()))
+        self._central = int(np.argmax(self._costs <= 1.0025 * self._costs.min()))
 
     @property
     def typical_runs(self) -> int:
-        return int(self._frequencies[self._good].sum())
+        return int(self._frequencies[self._central].sum())
 
     def layouts(self, count: int, to_beat: float, random: np.random.Generator) -> list[Layout]:
         """Starts with equal lots at random offsets. More starts cover a wider range of lengths.
@@ -60,9 +57,9 @@ class CycleLengths:
         twice the central length.
         """
         breadth = min(count / 24, 1)
-        first = min(int(np.argmax(self._costs < to_beat)), self._good)
-        last = min(self._good + 35, len(self._costs) - 1)  # 35 steps double the length.
-        positions = self._good + breadth * (np.linspace(first, last, count) - self._good)
+        first = min(int(np.argmax(self._costs < to_beat)), self._central)
+        last = min(self._central + 35, len(self._costs) - 1)  # 35 steps double the length.
+        positions = self._central + breadth * (np.linspace(first, last, count) - self._central)
         return [
             self._even(self._frequencies[round(at)], random) for at in random.permutation(positions)
         ]

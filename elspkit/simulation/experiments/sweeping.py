@@ -177,7 +177,7 @@ def _run(job: _Job, threads: int = 1) -> Chunk:
 
 
 def _run_here(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], threads: int) -> None:
-    """Many chunks take a thread each. A few take all the threads in turn."""
+    """With many chunks, each thread runs whole ones. With few, the threads share each chunk."""
     side_by_side = threads if len(jobs) >= 4 * threads else 1
 
     def work(indices: Iterator[int]) -> None:

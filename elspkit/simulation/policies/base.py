@@ -10,7 +10,7 @@ from elspkit._checks import Floats, has_names, in_item_order, per_item
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.interpretation import Reading
-from elspkit.simulation.policies.groups import SHARES, Group
+from elspkit.simulation.policies.groups import JOINT_SHARES, Group
 
 
 class Controller(NamedTuple):
@@ -63,8 +63,7 @@ class BasePolicy(ABC):
 
     def parameter_names(self) -> list[str]:
         """The names that `replace` accepts, and that can be axes of a `sweep`."""
-        own = [field.name for field in fields(self)]  # type: ignore[arg-type]
-        return own + [f"joint_{share}" for share in SHARES]
+        return [*(field.name for field in fields(self)), *JOINT_SHARES]  # type: ignore[arg-type]
 
     def replace(self, **changes: Any) -> Self:
         """Copy the policy, with other values for some parameters.
@@ -85,7 +84,7 @@ class BasePolicy(ABC):
                 f"{self.label} has no parameter {min(unknown)!r}: "
                 f"choose from {', '.join(self.parameter_names())}"
             )
-        shares = {s: changes.pop(f"joint_{s}") for s in SHARES if f"joint_{s}" in changes}
+        shares = {n.removeprefix("joint_"): changes.pop(n) for n in JOINT_SHARES if n in changes}
         result = self._with(changes)
         if shares:
             if not result.groups:

@@ -13,11 +13,11 @@ planned one.
 
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, number
+from elspkit._checks import Floats, Integers, number
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
@@ -109,7 +109,7 @@ class FixedCycle(BasePolicy):
         return values | {"least_lot": self.least_lot}
 
     def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
-        cycle, item, starts, peaks, lots, opening = _timetable(self.schedule, problem)
+        cycle, item, starts, peaks, lots, opening, _ = _timetable(self.schedule, problem)
         if len(item) > MOST_DECISIONS_A_DAY * self.stretch * cycle:
             raise ElspError(f"a cycle of {self.stretch * cycle:g} days is too short to simulate")
         safety, demand = item_values("safety", self.safety, problem), problem.demand_rate
@@ -121,8 +121,8 @@ class FixedCycle(BasePolicy):
         return Controller(_next_in_cycle, None, values, (self.stretch * opening + safety) * demand)
 
     def _join_below(self, problem: Problem) -> Floats:
-        default = _highest_stock(self.schedule, problem) / 2
-        return item_values("join_below", self.join_below, problem, default)
+        highest = _timetable(self.schedule, problem).highest
+        return item_values("join_below", self.join_below, problem, highest / 2)
 
 
 @lru_cache(maxsize=64)
@@ -132,12 +132,20 @@ def default_schedule(problem: Problem) -> Schedule | None:
     return solve(problem, DEFAULT_METHOD).schedule
 
 
-@lru_cache(maxsize=64)
-def _timetable(schedule: Schedule | None, problem: Problem) -> tuple[Any, ...]:
-    """The cycle; each run's item, start, B_k and rise in stock; and the opening stocks.
+class _Timetable(NamedTuple):
+    """A schedule with its stocks in days of demand, so that it also serves another utilisation."""
 
-    Stocks are in days of demand, so a schedule also serves the same items at another utilisation.
-    """
+    cycle: float
+    item: Integers  # by run
+    starts: Floats  # by run: when its setup begins
+    peaks: Floats  # by run: B_k
+    lots: Floats  # by run: the rise in stock
+    opening: Floats  # by item
+    highest: Floats  # by item: its greatest B_k
+
+
+@lru_cache(maxsize=64)
+def _timetable(schedule: Schedule | None, problem: Problem) -> _Timetable:
     schedule = schedule or default_schedule(problem)
     if schedule is None:
         raise ElspError("no schedule was found for this problem: give FixedCycle one")
@@ -150,19 +158,14 @@ def _timetable(schedule: Schedule | None, problem: Problem) -> tuple[Any, ...]:
         peak = np.interp(run.end % schedule.cycle_days, path.index, path) / source.demand_rate[k]
         rise = (run.end - run.start) * (1 / source.load[k] - 1)
         rows.append((problem.items.index(run.item), run.setup_start, peak, rise))
-    item, *columns = np.array(rows).T
+    item, starts, peaks, lots = map(np.array, zip(*rows, strict=True))
+    highest = np.zeros(len(problem))
+    np.maximum.at(highest, item, peaks)
     opening = [
         schedule.opening_stock[name] / source.demand_rate[source.items.index(name)]
         for name in problem.items
     ]
-    return schedule.cycle_days, item.astype(int), *columns, np.array(opening)
-
-
-@lru_cache(maxsize=64)
-def _highest_stock(schedule: Schedule | None, problem: Problem) -> Floats:
-    """Each item's highest B_k, in days of demand."""
-    _, item, _, peaks, *_ = _timetable(schedule, problem)
-    return np.array([peaks[item == i].max(initial=0) for i in range(len(problem))])
+    return _Timetable(schedule.cycle_days, item, starts, peaks, lots, np.array(opening), highest)
 
 
 def _next_in_cycle(items: Any, machine: Any, values: Any) -> Action:

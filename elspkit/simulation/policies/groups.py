@@ -18,6 +18,8 @@ from elspkit.problem import Problem
 from elspkit.simulation.interface import ITEM
 
 SHARES = ("setup_cost", "setup_time", "rate")
+# The names by which a policy sets a share in all its groups.
+JOINT_SHARES = tuple(f"joint_{share}" for share in SHARES)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from elspkit.simulation.interface import CHOOSE, Action
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy, Controller
 from elspkit.simulation.policies.fingerprint import Fingerprint
-from elspkit.simulation.policies.groups import SHARES, Group, as_groups
+from elspkit.simulation.policies.groups import JOINT_SHARES, Group, as_groups
 from elspkit.simulation.policies.inspection import is_recompilable
 from elspkit.simulation.policies.recompiling import (
     fresh_copy,
@@ -124,7 +124,7 @@ class Policy(BasePolicy):
         return dict(self.parameters)
 
     def parameter_names(self) -> list[str]:
-        return [*self.parameters, "groups", *(f"joint_{share}" for share in SHARES)]
+        return [*self.parameters, "groups", *JOINT_SHARES]
 
     def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         places, first = {}, 0
@@ -248,7 +248,7 @@ def _arguments(function: Any) -> dict[str, Any]:
 
 
 def _checked(name: str, value: Any) -> Any:
-    if name in ("interrupt", "groups", *(f"joint_{share}" for share in SHARES)):
+    if name in ("interrupt", "groups", *JOINT_SHARES):
         raise ElspError(f"the name {name} is taken by Policy itself: rename that parameter")
     if value is inspect.Parameter.empty:
         raise ElspError(f"the parameter {name} needs a value, as in Policy(function, {name}=...)")

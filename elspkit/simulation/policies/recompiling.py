@@ -41,9 +41,8 @@ def fresh_copy(function: FunctionType, *, plain: bool = False) -> FunctionType:
             return value._make(members) if hasattr(value, "_make") else tuple(members)
         if isinstance(value, ModuleType) and is_own(value):
             return copies.get((value, names)) or copy_module(value, names)
-        if (is_recompilable(value) or (plain and isinstance(value, FunctionType))) and is_own(
-            value
-        ):
+        copiable = is_recompilable(value) or (plain and isinstance(value, FunctionType))
+        if copiable and is_own(value):
             return copies.get(value) or copy_function(value)
         return value
 
