@@ -67,7 +67,7 @@ def setup_costs(problem: Problem, item_cycles: PerItem) -> Floats:
     ndarray
         The cost a day of each item.
     """
-    return problem.setup_cost / _positive(problem, "cycle", item_cycles)
+    return problem.setup_cost / positive_by_item(problem, "cycle", item_cycles)
 
 
 def holding_costs(problem: Problem, item_cycles: PerItem) -> Floats:
@@ -85,7 +85,7 @@ def holding_costs(problem: Problem, item_cycles: PerItem) -> Floats:
     ndarray
         The cost a day of each item.
     """
-    return holding_slopes(problem) * _positive(problem, "cycle", item_cycles)
+    return holding_slopes(problem) * positive_by_item(problem, "cycle", item_cycles)
 
 
 def economic_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
@@ -112,7 +112,7 @@ def economic_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
         If all holding is free, or all setups cost neither money nor time.
     """
     require_finite_optimum(problem)
-    counts = _positive(problem, "frequency", frequencies)
+    counts = positive_by_item(problem, "frequency", frequencies)
     return np.sqrt((counts @ problem.setup_cost) / (1 / counts @ holding_slopes(problem)))
 
 
@@ -132,7 +132,7 @@ def shortest_cycle(problem: Problem, frequencies: PerItem = 1) -> Any:
     float or ndarray
         The cycle in working days.
     """
-    counts = _positive(problem, "frequency", frequencies)
+    counts = positive_by_item(problem, "frequency", frequencies)
     return counts @ problem.setup_time / problem.spare_time
 
 
@@ -197,7 +197,7 @@ def formula_cost(
     >>> print(f"{formula_cost(load('bomberger'), [1, 4, 4, 8, 4, 2, 1, 8, 4, 4]):.3f}")
     32.071
     """
-    counts = _positive(problem, "frequency", frequencies)
+    counts = positive_by_item(problem, "frequency", frequencies)
     cycle = best_cycle(problem, counts) if cycle_days is None else cycle_days
     item_cycles = np.expand_dims(cycle, -1) / counts
     return (setup_costs(problem, item_cycles) + holding_costs(problem, item_cycles)).sum(axis=-1)
@@ -216,7 +216,7 @@ def require_finite_optimum(problem: Problem) -> None:
         )
 
 
-def _positive(problem: Problem, field: str, values: Any) -> Floats:
+def positive_by_item(problem: Problem, field: str, values: Any) -> Floats:
     """The values as an array with a column for each item. Raise unless all are above zero."""
     array = np.asarray(values)
     numeric = array.dtype.kind in "iuf" and not has_names(values)

@@ -7,7 +7,7 @@ trapezoid rule integrates it exactly. Optional `Rules` widen what is allowed and
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -110,6 +110,7 @@ class Schedule:
         unknown = {run.item for run in checked}.union(stated).difference(problem.items)
         if unknown:
             raise ScheduleError(f"item {min(unknown)!r} is not in the problem")
+        rules = replace(rules, slowed={_checked_run(run): how for run, how in rules.slowed.items()})
         if strays := rules.slowed.keys() - set(checked):
             raise ScheduleError(f"the rules slow a run that is not in the schedule: {min(strays)}")
         vars(self).update(

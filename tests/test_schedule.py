@@ -77,3 +77,10 @@ def test_a_tiny_load_gets_a_schedule_or_a_refusal(two_items, method):
     assert elspkit.build_schedule(tinier, 1).feasible
     with pytest.raises(elspkit.ProblemError, match="'b' takes 1e-11 of the machine's time"):
         elspkit.solve(tinier, method)
+
+
+def test_a_slowed_run_may_be_a_plain_tuple(two_items):
+    slow = ("a", 0, 0.5, 2.5)
+    rules = elspkit.Rules(slowed={slow: (2, 2)})
+    schedule = Schedule(two_items, [slow, ("b", 2.5, 3, 4)], 4, rules=rules)
+    assert schedule.feasible and schedule.to_frame()["lot_size"].tolist() == [4, 8]

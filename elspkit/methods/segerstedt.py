@@ -16,10 +16,9 @@ Our choices, where the paper is silent:
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from elspkit._checks import Floats, Integers
-from elspkit.costs import best_cycle, formula_cost, holding_costs, holding_slopes, setup_costs
+from elspkit import costs
+from elspkit._checks import Floats, Integers, PerItem
 from elspkit.problem import Problem
 from elspkit.scheduling.building import frequency_solution
 from elspkit.solution import Solution
@@ -74,7 +73,7 @@ def balanced_frequencies(problem: Problem) -> Integers:
     return np.rint(last / last.min()).astype(np.intp)
 
 
-def cost_ratios(problem: Problem, frequencies: ArrayLike = 1) -> Floats:
+def cost_ratios(problem: Problem, frequencies: PerItem = 1) -> Floats:
     """Each item's setup cost over its holding cost at the best cycle (the paper's equation 13).
 
     Parameters
@@ -89,8 +88,9 @@ def cost_ratios(problem: Problem, frequencies: ArrayLike = 1) -> Floats:
     ndarray
         R_i. An item above 1 is made too often for its own good, and one below 1 too seldom.
     """
-    item_cycles = best_cycle(problem, frequencies) / np.asarray(frequencies)
-    setup, holding = setup_costs(problem, item_cycles), holding_costs(problem, item_cycles)
+    counts = costs.positive_by_item(problem, "frequency", frequencies)
+    cycles = costs.best_cycle(problem, counts) / counts
+    setup, holding = costs.setup_costs(problem, cycles), costs.holding_costs(problem, cycles)
     return np.divide(setup, holding, out=np.full(len(problem), np.inf), where=holding > 0)
 
 
@@ -113,7 +113,7 @@ def frequency_steps(problem: Problem) -> Iterator[Floats]:
         yield frequencies
         ratios = cost_ratios(problem, frequencies)
         changed = np.where(ratios > 1, frequencies / 2, frequencies * 2)
-        cost = formula_cost(problem, frequencies)
+        cost = costs.formula_cost(problem, frequencies)
         helps = _costs_of_changes(problem, frequencies, changed) < cost * (1 - 1e-12)
         with np.errstate(divide="ignore"):
             by_imbalance = np.argsort(-np.maximum(ratios, 1 / ratios), kind="stable")
@@ -137,7 +137,7 @@ def _costs_of_changes(problem: Problem, frequencies: Floats, changed: Floats) ->
         return weights @ old + weights * (new - old)
 
     setup = total(problem.setup_cost, frequencies, changed)
-    holding = total(holding_slopes(problem), 1 / frequencies, 1 / changed)
+    holding = total(costs.holding_slopes(problem), 1 / frequencies, 1 / changed)
     shortest = total(problem.setup_time, frequencies, changed) / (1 - problem.utilisation)
     cycle = np.maximum(np.sqrt(setup / holding), shortest)
     return setup / cycle + holding * cycle

@@ -20,6 +20,8 @@ from elspkit.variants.plan import Plan
 
 @dataclass(frozen=True)
 class Plant:
+    """The problem with checked changeover rules. An order lists the runs' items by position."""
+
     problem: Problem
     rules: Rules
 

@@ -196,6 +196,8 @@ def dynamic_program(
 
 @dataclass(frozen=True)
 class _Horizon:
+    """The checked inputs of both programs. `needs` are the N_i, and `wanted` the items with any."""
+
     problem: Problem
     days: float
     opening: Floats

@@ -131,7 +131,7 @@ def _common_cycle(plant: Problem, group: list[int]) -> Schedule:
 
 
 def _alternate(data: Floats, count: int) -> Integers:
-    """Each item's machine."""
+    """Each item's machine, by improving the allocation and the machines' cycles in turn."""
 
     def priced(homes: Integers) -> tuple[Floats, Floats]:
         return _price(np.eye(count)[homes].T @ data)
@@ -165,6 +165,7 @@ def _first_fit(load: Floats, count: int) -> Integers:
 
 
 def _assign(costs: Floats, shares: Floats, capacity: float) -> Integers | None:
+    """Each item's machine at least cost, or None. Both arrays are by item and machine."""
     items, count = costs.shape
     result = milp(
         costs.ravel() / (costs.max() or 1),

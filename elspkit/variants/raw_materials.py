@@ -177,7 +177,7 @@ def _best_policy(
         ageing = _ageing(material.decay, problem.load * spacing / split, spacing, fed)
         return fixed.sum(axis=1) / period + spacing @ slopes + ageing @ keeping
 
-    # Decay only shortens the best period, so the one without it is a ceiling.
+    # Decay only shortens the best period. So bisect below the one without decay, for all at once.
     rising = multiples * (slopes + keeping * (problem.load / split + fed - 1) / 2)
     high = np.maximum(np.sqrt(fixed.sum(axis=1) / rising.sum(axis=1)), shortest)
     high = np.where(high > 0, high, 1e-30)

@@ -194,6 +194,7 @@ def best_plan(
     if len(problem) > MOST_ITEMS:
         raise ElspError(f"there are {len(problem)} items, and the exact search takes {MOST_ITEMS}")
     require_own_optima(problem)
+    problem.require_capacity(1)
     choices = [
         _best_for(problem, prices, np.array(made), partial, short_during_setup)
         for made in product([False, True], repeat=len(problem))
@@ -225,6 +226,7 @@ def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
     """
     prices = by_item(problem, "shortage_cost", shortage_cost)
     require_own_optima(problem)
+    problem.require_capacity(1)
     alone = 2 * np.sqrt(problem.setup_cost * holding_slopes(problem))
     choice = _best_for(problem, prices, alone < prices * problem.demand_rate, False, False)
     return ShortagePlan(problem, prices, *choice, model="make_or_buy")

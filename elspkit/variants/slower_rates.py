@@ -164,6 +164,7 @@ def _flexible(problem: Problem, order: Integers) -> tuple[float, Schedule]:
 
 
 def _one_slowed(problem: Problem) -> tuple[float, Schedule]:
+    """Silver's common cycle: the item with the greatest h d takes all the spare time."""
     value, spare = problem.holding_cost * problem.demand_rate, problem.spare_time
     setup_cost, setup_days = problem.setup_cost.sum(), problem.setup_time.sum()
     slope = holding_slopes(problem).sum() - spare * value.max() / 2
@@ -176,7 +177,10 @@ def _one_slowed(problem: Problem) -> tuple[float, Schedule]:
 
 
 def _rigid(problem: Problem, order: Integers) -> tuple[float, Schedule]:
-    """Stretching a run over the idle time after it always helps, so the unknowns are run times."""
+    """Time a sequence in which each run keeps one rate.
+
+    Stretching a run over the idle time after it always helps, so the unknowns are the run times.
+    """
     if len(order) == len(problem) and (np.diff(order) > 0).all():
         return _one_slowed(problem)
     model = TimingModel(problem, order)

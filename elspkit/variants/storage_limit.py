@@ -106,7 +106,8 @@ class _Store:
         self.model, self.flow, self.limit = model, flow, limit
         order, load = model.sequence, model.problem.load[model.sequence]
         runs = np.arange(len(order))
-        # A stock is the demand until its item's next start: the rest of a span after run k ends.
+        # Each run starts on empty stock. So as run k ends, an item's stock is its demand over the
+        # gaps and runs that are still to come before its own next run.
         gap_weight = np.zeros(model.spans.shape)
         for first, span in enumerate(model.spans):
             place = (runs - first) % len(runs)

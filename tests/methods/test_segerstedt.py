@@ -1,13 +1,14 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 
 import elspkit
 from elspkit import costs
 from elspkit.methods.enumeration import best_powers_of_two
-from elspkit.methods.segerstedt import WIDEST_SPREAD, balanced_frequencies
+from elspkit.methods.segerstedt import WIDEST_SPREAD, balanced_frequencies, cost_ratios
 from tests.helpers import problems
 
 
@@ -48,3 +49,9 @@ def test_enumeration_is_the_least_of_a_plain_loop(problem):
 def test_enumeration_refuses_what_it_cannot_finish(bomberger):
     with pytest.raises(elspkit.ElspError, match="lower `highest`"):
         best_powers_of_two(bomberger)
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_cost_ratios_match_frequencies_by_name(two_items, form):
+    by_name = cost_ratios(two_items, form({"b": 2, "a": 1}))
+    assert by_name.tolist() == cost_ratios(two_items, [1, 2]).tolist()

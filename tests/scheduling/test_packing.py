@@ -1,9 +1,9 @@
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
-from elspkit.scheduling.packing import pack
+from elspkit.scheduling.packing import pack, worst_overlap
 
 SLOTS = 24
 
@@ -54,3 +54,12 @@ def test_a_search_that_gives_up_does_not_claim_that_there_is_no_packing():
     lengths = np.random.default_rng(0).uniform(1, 2, 40)
     frequencies = np.array([4] + [1] * 39)
     assert pack(frequencies, lengths / (frequencies @ lengths)) == (None, False)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_longest_runs_give_the_worst_overlap_of_all_pairs(seed):
+    random = np.random.default_rng(seed)
+    counts, lengths = random.integers(2, 7, 12), 1.5 * random.random(12)
+    pairs = combinations(range(12), 2)
+    overlaps = [lengths[i] + lengths[j] - np.gcd(counts[i], counts[j]) for i, j in pairs]
+    assert worst_overlap(counts, lengths, np.gcd) == max(0, *overlaps)

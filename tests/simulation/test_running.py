@@ -309,3 +309,15 @@ def test_bad_requests_name_their_cause(bomberger, options, message):
 def test_bad_policies_name_their_cause(build, message):
     with pytest.raises(ElspError, match=message):
         build()
+
+
+@pytest.mark.parametrize("name", ["10", 10])
+def test_target_cycles_take_one_name_as_always_joint(bomberger, name):
+    cycles = target_cycles(bomberger, groups="9+10", always_joint=name)
+    assert cycles == target_cycles(bomberger, groups="9+10", always_joint=["10"])
+    assert cycles != target_cycles(bomberger, groups="9+10")
+
+
+def test_groups_that_are_no_list_get_a_clear_error():
+    with pytest.raises(ElspError, match="a group needs two items or more"):
+        Rule(groups=5)

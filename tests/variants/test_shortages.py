@@ -141,3 +141,10 @@ def test_the_roots_are_those_of_the_printed_equations():
 def test_bad_input(call, message):
     with pytest.raises(ElspError, match=message):
         call()
+
+
+@pytest.mark.parametrize("model", [best_plan, make_or_buy])
+def test_a_plant_for_two_machines_is_refused(two_items, model):
+    plant = two_items.replace(demand_rate=3 * two_items.demand_rate, machines=2)
+    with pytest.raises(ElspError, match="the machine is overloaded"):
+        model(plant, 10)

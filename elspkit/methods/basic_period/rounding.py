@@ -34,18 +34,18 @@ from elspkit.solution import Solution
 
 def doll_whybark(problem: Problem, seed: int) -> Solution:
     """Doll & Whybark (1973): take turns at rounding the cycles and at choosing the period."""
-    return _hopeful_solution(problem, "doll-whybark", doll_whybark_plan(problem), seed)
+    return _rounded_solution(problem, "doll-whybark", doll_whybark_plan(problem), seed)
 
 
 def doll_whybark_powers_of_two(problem: Problem, seed: int) -> Solution:
     """Doll & Whybark's (1973) iteration, with multipliers that are powers of two."""
     plan = doll_whybark_plan(problem, nearest_power_of_two)
-    return _hopeful_solution(problem, "doll-whybark-powers-of-two", plan, seed)
+    return _rounded_solution(problem, "doll-whybark-powers-of-two", plan, seed)
 
 
 def goyal_1975(problem: Problem, seed: int) -> Solution:
     """The basic period and powers of two with the least formula cost, after Goyal (1975)."""
-    return _hopeful_solution(problem, "goyal-1975", power_of_two_plan(problem), seed)
+    return _rounded_solution(problem, "goyal-1975", power_of_two_plan(problem), seed)
 
 
 def doll_whybark_plan(
@@ -76,6 +76,6 @@ def power_of_two_plan(problem: Problem) -> BasicPeriodPlan:
     return cheapest(problem, *(BasicPeriodPlan(economic_period(problem, k), k) for k in roundings))
 
 
-def _hopeful_solution(problem: Problem, method: str, plan: BasicPeriodPlan, seed: int) -> Solution:
+def _rounded_solution(problem: Problem, method: str, plan: BasicPeriodPlan, seed: int) -> Solution:
     loaded = levelled_plan(problem, plan.multipliers, plan.period)
     return plan_solution(problem, method, loaded or plan, seed=seed)

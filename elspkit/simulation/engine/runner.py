@@ -96,6 +96,7 @@ class Engine:
             np.empty((size[1], days * paths, n)),
         )
         threads = min(threads, 1 + size[0] * size[1] * days // _DAYS_WORTH_A_THREAD)
+        # A task is one block of replications, which share a draw of demand, for some scenarios.
         edges = [0, *np.flatnonzero(np.diff(replications // BLOCK)) + 1, size[1]]
         # With few blocks, the threads share out the scenarios too.
         parts = max(-(-threads // (len(edges) - 1)), size[0] * BLOCK * days // _DAYS_A_TASK, 1)

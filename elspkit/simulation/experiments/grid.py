@@ -12,7 +12,7 @@ from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy
-from elspkit.simulation.policies.catalogue import as_policy, as_scenarios, is_several
+from elspkit.simulation.policies.catalogue import as_policy, as_scenarios
 from elspkit.simulation.policies.rules import Rule
 from elspkit.simulation.policies.target_cycles import PAPER_RULES
 from elspkit.simulation.results import NAMES
@@ -32,7 +32,7 @@ class Grid:
             raise ElspError(f"{min(reserved)} is a dimension already, and cannot be an axis")
         self._axes = {name: _labelled(name, values) for name, values in axes.items()}
         self._base: BasePolicy | None = None
-        if is_several(policies):
+        if isinstance(policies, Iterable) and not isinstance(policies, str):
             self._axes["scenario"] = as_scenarios(policies)
         else:
             self._base = as_policy(policies)

@@ -27,6 +27,7 @@ from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.engine.runner import Engine
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_policy
+from elspkit.simulation.policies.groups import listed
 from elspkit.simulation.progress import progress_bar
 from elspkit.simulation.results import summary, to_dataset
 from elspkit.simulation.simulating import setting_for
@@ -174,7 +175,7 @@ def _coding(
 ) -> tuple[int, Callable[[Sequence[Floats]], list[dict[str, Any]]]]:
     """How many numbers there are to choose, and a function from points z to their parameters."""
     tunable = policy.tunable(problem)
-    chosen = list(tunable if names is None else [names] if isinstance(names, str) else names)
+    chosen = list(tunable if names is None else listed(names))
     if unknown := set(chosen) - set(tunable):
         raise ElspError(
             f"{min(unknown)!r} cannot be tuned: {policy.label} has {', '.join(tunable) or 'none'}"

@@ -1,11 +1,12 @@
 """Turn what a caller gives as policies into policy objects, each with a scenario name."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from elspkit.errors import ElspError
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fixed_cycle import FixedCycle
+from elspkit.simulation.policies.groups import listed
 from elspkit.simulation.policies.levels import Levels
 from elspkit.simulation.policies.own import Policy
 from elspkit.simulation.policies.rules import Rule
@@ -27,17 +28,12 @@ def as_policy(policy: Any) -> BasePolicy:
     raise ElspError(f"{policy!r} is not a policy, a rule's name or a function")
 
 
-def is_several(policies: Any) -> bool:
-    return isinstance(policies, Iterable) and not isinstance(policies, str)
-
-
 def as_scenarios(policies: Any) -> dict[str, BasePolicy]:
     """The policies by scenario name. Labels that recur get a number."""
     if isinstance(policies, Mapping):
         labelled = [(str(label), as_policy(policy)) for label, policy in policies.items()]
     else:
-        listed = policies if is_several(policies) else [policies]
-        labelled = [(policy.label, policy) for policy in map(as_policy, listed)]
+        labelled = [(policy.label, policy) for policy in map(as_policy, listed(policies))]
     if not labelled:
         raise ElspError("there are no policies to simulate")
     scenarios: dict[str, BasePolicy] = {}

@@ -74,10 +74,14 @@ class Group:
         return [problem.items.index(item) for item in self.items]
 
 
+def listed(values: Any) -> Iterable[Any]:
+    """Several values as they are, and a single one in a list. A string is a single value."""
+    return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
 def as_groups(groups: Any) -> tuple[Group, ...]:
     """One group or several, checked to have no item in common."""
-    listed = [groups] if isinstance(groups, str | Group) else groups
-    result = tuple(group if isinstance(group, Group) else Group(group) for group in listed)
+    result = tuple(each if isinstance(each, Group) else Group(each) for each in listed(groups))
     names = [item for group in result for item in group.items]
     for name in names:
         if names.count(name) > 1:

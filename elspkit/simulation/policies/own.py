@@ -159,7 +159,7 @@ def for_another_process(policies: Iterable[BasePolicy]) -> list[BasePolicy]:
 
 @dataclass(frozen=True)
 class OwnFunction:
-    """A user's function, and the places of its parameters in the kernel's flat array."""
+    """A user's function, and where each parameter lies in the kernel's `values`: "0" or "1:4"."""
 
     function: Any
     places: tuple[str, ...]

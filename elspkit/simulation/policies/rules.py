@@ -33,14 +33,15 @@ from elspkit.simulation.compiling import jitable
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy, Controller, item_values
-from elspkit.simulation.policies.groups import as_groups, item_table
+from elspkit.simulation.policies.groups import as_groups, item_table, listed
 from elspkit.simulation.policies.target_cycles import demand_split, require_rule, target_cycles
 
 # The top of each strip, as multiples of ss* and Smax*.
 STRIPS = {"A": (1.0, 0.0), "B": (0.5, 0.5), "C": (0.75, 0.75), "D": (0.0, 1.0)}
 
 # The controller's `values` begin with the reading's choices, as positions in `Reading.CHOICES`.
-# Five rows follow, with a number for each item. The reserve is the cover at which RO is zero.
+# _TWO_LEVELS is 1 if an item's levels depend on whether its run would be joint. Five rows follow,
+# with a number for each item. The reserve is the cover at which RO is zero.
 _TRUNCATION, _IDLING, _JOINT_END, _TWO_LEVELS, _HEAD = range(5)
 _RESERVE, _JOINT_RESERVE, _UP_TO, _JOINT_UP_TO, _STRIP = range(5)
 _AFTER_A_DAY, _NEW_SHORTAGE = 1, 2
@@ -94,8 +95,7 @@ class Rule(BasePolicy):
     def __post_init__(self) -> None:
         require_rule(self.name)
         groups = as_groups(self.groups)
-        always = [self.always_joint] if np.isscalar(self.always_joint) else self.always_joint
-        vars(self).update(groups=groups, always_joint=tuple(map(str, always)))
+        vars(self).update(groups=groups, always_joint=tuple(map(str, listed(self.always_joint))))
         if self.cycles is not None:
             given = dict(self.cycles).items()
             vars(self)["cycles"] = {str(k): number(f"the cycle of {k}", v) for k, v in given}
@@ -118,7 +118,7 @@ class Rule(BasePolicy):
     def tunable(self, problem: Problem) -> dict[str, Any]:
         if self.safety_stock is not None:
             return {"safety_stock": item_values("safety_stock", self.safety_stock, problem)}
-        return {"safety_factor": self.safety_factor}
+        return {"safety_factor": float(self.safety_factor)}
 
     def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         rows = _levels(self, problem, deviation.tobytes(), reading.levels)
@@ -160,7 +160,8 @@ def _levels(rule: Rule, problem: Problem, deviation: bytes, which: str) -> Float
     for group, letter in zip(rule.groups, letters, strict=True):
         members = group.positions(problem)
         if bound := [item for item in group.items if item in rule.always_joint]:
-            # A run is joint if all the others are "in their strip", so only a bound item's is.
+            # A run is joint if no partner's stock is above its strip. These strips make a bound
+            # item's runs always joint, and its partners' never, unless several items are bound.
             strip[members] = [-np.inf if bound == [item] else np.inf for item in group.items]
             swing[:, members] = swing[:, members].sum(axis=0)
             if rule.safety_stock is None:

@@ -15,7 +15,6 @@ them. Where the formula gives no usable cycle we choose: at least a day, and a y
 that costs nothing to hold.
 """
 
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -26,13 +25,13 @@ from elspkit._defaults import DAYS_PER_YEAR
 from elspkit._doll_whybark import doll_whybark_steps
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.policies.groups import Group, as_groups, item_table
+from elspkit.simulation.policies.groups import Group, as_groups, item_table, listed
 
 PAPER_RULES = ("emq", "doll-whybark", "fransoo")
 
 
 def target_cycles(
-    problem: Problem, rule: str = "emq", *, groups: Any = (), always_joint: Iterable[Any] = ()
+    problem: Problem, rule: str = "emq", *, groups: Any = (), always_joint: Any = ()
 ) -> dict[str, float]:
     """The days between runs that one of the papers' rules aims at, for each item and each group.
 
@@ -60,7 +59,7 @@ def target_cycles(
     require_rule(rule)
     groups = as_groups(groups)
     table = item_table(problem, groups)
-    alone, jointly = demand_split(problem, groups, tuple(map(str, always_joint)))
+    alone, jointly = demand_split(problem, groups, tuple(map(str, listed(always_joint))))
     joint_slopes = problem.holding_cost * jointly * (1 - problem.demand_rate / table["joint_rate"])
     members = [group.positions(problem) for group in groups]
     setups = np.append(problem.setup_cost, [table["joint_setup_cost"][m[0]] for m in members])
