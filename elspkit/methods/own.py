@@ -11,7 +11,7 @@ import pandas as pd
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-from elspkit.scheduling.building import frequency_solution
+from elspkit.scheduling.building import frequency_solution, stated_solution
 from elspkit.solution import Solution
 
 
@@ -34,13 +34,7 @@ def own_solution(
         ) from None
     answer = function(problem, **arguments)
     if isinstance(answer, Schedule):
-        answer = Solution(
-            problem=answer.problem,
-            method=name,
-            formula_cost=answer.cost,
-            schedule=answer,
-            runs_as_stated=True,
-        )
+        answer = stated_solution(answer.problem, name, answer, answer.cost)
     if isinstance(answer, Solution):
         # A variant's machines may have problems of their own, such as a part of the items.
         stated = [answer.problem, *(each.problem for each in answer.schedules if not answer.model)]

@@ -39,7 +39,7 @@ from elspkit.errors import ElspError
 from elspkit.methods.basic_period.loading import stack
 from elspkit.methods.basic_period.rounding import power_of_two_plan
 from elspkit.problem import Problem
-from elspkit.scheduling.building import sequence_positions
+from elspkit.scheduling.building import sequence_positions, stated_solution
 from elspkit.scheduling.packing import run_lengths
 from elspkit.scheduling.polishing import MOST_RUNS_POLISHED, polish
 from elspkit.scheduling.timing import MOST_RUNS_OPTIMISED, Timing, zero_switch_timing
@@ -176,11 +176,4 @@ def _zero_switch(problem: Problem, sequence: Integers) -> tuple[Timing, list[str
 
 
 def _solution(problem: Problem, method: str, timing: Timing, notes: list[str]) -> Solution:
-    return Solution(
-        problem=problem,
-        method=method,
-        formula_cost=float(timing.cost),
-        schedule=timing.schedule(problem),
-        runs_as_stated=True,
-        notes=tuple(notes),
-    )
+    return stated_solution(problem, method, timing.schedule(problem), timing.cost, notes)

@@ -93,6 +93,20 @@ def sequence_positions(problem: Problem, sequence: Iterable[Any]) -> Integers:
     return np.array([position[item] for item in names])
 
 
+def stated_solution(
+    problem: Problem, method: str, schedule: Schedule, cost: float, notes: Iterable[str] = ()
+) -> Solution:
+    """What a method returns if its own plan can be run. `cost` is what it claims."""
+    return Solution(
+        problem=problem,
+        method=method,
+        formula_cost=float(cost),
+        schedule=schedule,
+        runs_as_stated=True,
+        notes=notes,
+    )
+
+
 def frequency_solution(
     problem: Problem,
     method: str,

@@ -20,7 +20,7 @@ from elspkit.methods.basic_period.multipliers import (
     run_days,
 )
 from elspkit.problem import Problem
-from elspkit.scheduling.building import equal_lots, frequency_solution
+from elspkit.scheduling.building import equal_lots, frequency_solution, stated_solution
 from elspkit.scheduling.packing import pack, run_lengths, worst_overlap
 from elspkit.solution import Solution
 
@@ -68,14 +68,8 @@ def plan_solution(
             "schedule lowers some multipliers, so that it repeats sooner.",
         )
     periods = math.lcm(*multipliers.tolist())
-    return Solution(
-        problem=problem,
-        method=method,
-        formula_cost=plan.cost(problem),
-        schedule=equal_lots(problem, periods // multipliers, slots.offsets, periods * plan.period),
-        runs_as_stated=True,
-        notes=stated,
-    )
+    schedule = equal_lots(problem, periods // multipliers, slots.offsets, periods * plan.period)
+    return stated_solution(problem, method, schedule, plan.cost(problem), stated)
 
 
 def _runs(multipliers: Integers) -> int:

@@ -19,7 +19,7 @@ from elspkit.methods.best.workers import Workers
 from elspkit.methods.catalogue import PUBLISHED
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-from elspkit.scheduling.building import MOST_RUNS
+from elspkit.scheduling.building import MOST_RUNS, stated_solution
 from elspkit.solution import Solution
 
 _EFFORTS = {"low": 0.2, "normal": 1.0, "high": 20.0}
@@ -95,14 +95,8 @@ def best(
         finally:
             workers.halt()
     stopped = f"The search was stopped by {workers.reason}: this is the best schedule so far."
-    return Solution(
-        problem=problem,
-        method="best",
-        formula_cost=search.best.cost,
-        schedule=search.best,
-        runs_as_stated=True,
-        notes=(stopped,) if workers.reason else (),
-    )
+    notes = [stopped] if workers.reason else []
+    return stated_solution(problem, "best", search.best, search.best.cost, notes)
 
 
 def _limit(name: str, value: float | None) -> float:
