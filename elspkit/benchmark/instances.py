@@ -1,0 +1,63 @@
+"""How the benchmark's problems are made. Each record keeps its own copy of the data."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from elspkit._checks import Floats
+from elspkit.datasets import DATASETS, load
+from elspkit.problem import Problem
+
+# The numbers of items in each seeded family.
+_FAMILIES = {
+    "plain": (2, 3, 5, 10, 20, 50, 100),
+    "high-load": (2, 3, 5, 10, 30),
+    "free-setups": (2, 3, 5, 15),
+    "long-lot": (2, 3, 7, 15),
+}
+
+
+def seeded_problem(family: str, items: int, seed: int = 0) -> Problem:
+    """A random problem of one of the families that docs/benchmark.md describes."""
+    random = np.random.default_rng([list(_FAMILIES).index(family), items, seed])
+    utilisation = 0.97 if family == "high-load" else random.uniform(0.7, 0.9)
+    weights = 10 ** random.uniform(0, 1, items)
+    load = utilisation * weights / weights.sum()
+    cycles = 15 * 5 ** random.uniform(0, 1, items)
+    if family == "long-lot":
+        load = np.append(0.3, load[1:] * (utilisation - 0.3) / load[1:].sum())
+        cycles[0] = 1.5 * cycles[1:].min() / load[0]
+    demand, setup_cost = random.uniform(20, 1600, items), random.uniform(20, 300, items)
+    return Problem(
+        demand_rate=_rounded(demand),
+        production_rate=_rounded(demand / load),
+        setup_cost=0 if family == "free-setups" else _rounded(setup_cost),
+        holding_cost=_rounded(2 * setup_cost / (cycles**2 * demand * (1 - load))),
+        setup_time=_rounded(random.uniform(0.125, 1, items) * min(10 / items, 1)),
+    )
+
+
+def _rounded(values: Floats) -> list[float]:
+    return [float(f"{value:.4g}") for value in values]
+
+
+def _bomberger_with_demand(quarters: int) -> Problem:
+    problem = load("bomberger")
+    return problem.replace(demand_rate=problem.demand_rate * quarters / 4)
+
+
+def _bomberger_at(percent: int) -> Problem:
+    return load("bomberger").at_utilisation(percent / 100)
+
+
+RECIPES: dict[str, Callable[[], Problem]] = {
+    **{f"bomberger-{22 * k}": partial(_bomberger_with_demand, k) for k in (1, 2, 3, 4)},
+    **{f"bomberger-{percent}": partial(_bomberger_at, percent) for percent in (95, 98)},
+    **{name: partial(load, name) for name in DATASETS if name != "bomberger"},
+    **{
+        f"{family}-{items}": partial(seeded_problem, family, items)
+        for family, sizes in _FAMILIES.items()
+        for items in sizes
+    },
+}

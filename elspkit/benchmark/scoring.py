@@ -1,0 +1,116 @@
+"""Score a method against the best-known schedules."""
+
+import time
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from tqdm import tqdm
+
+from elspkit.benchmark.records import best_known, chosen
+from elspkit.errors import ElspError
+from elspkit.methods import NameOrFunction, named, require_provable, solve
+from elspkit.methods.own import function_name
+from elspkit.plots.style import COLOURS, MUTED, STYLE
+
+# A schedule passes its checks with this much rounding, so a smaller gain is not a new record.
+_TIE = 1e-6
+
+
+class Score(NamedTuple):
+    """What `score` returns.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A row an instance.
+
+        - `cost`, `best_known`, `lower_bound`: money a day. The first is the method's true cost.
+        - `excess`, `gap`: the share by which `cost` exceeds `best_known`, and `lower_bound`.
+        - `new_record`: whether it beats the best-known schedule by more than a millionth.
+        - `seconds`: the time that the method took.
+        - `notes`: why there is no cost, or the method's own notes.
+    figure : Figure
+        Each instance's excess, and how far below the best-known cost the optimum can lie.
+    """
+
+    table: pd.DataFrame
+    figure: Figure
+
+
+def score(
+    method: NameOrFunction, names: Iterable[str] | None = None, *, seed: int = 0, **options: Any
+) -> Score:
+    """Run a method on the benchmark, verify its schedules, and set them beside the best known.
+
+    Parameters
+    ----------
+    method : str or function
+        A classical method's name, or your own function of the problem, as in `elspkit.compare`.
+        Where it raises `ElspError` or its schedule cannot be run, the row has no cost and says why.
+    names : iterable of str, optional
+        Some of `NAMES`; by default, all.
+    seed : int, default 0
+        Steers any random search.
+    **options
+        The method's own.
+
+    Returns
+    -------
+    Score
+        The `table` and the `figure`.
+    """
+    require_provable(method)
+    if not callable(method):
+        named(method).check_options(method, options)
+    bar = tqdm(chosen(names), desc="Scoring", delay=2, leave=False)
+    rows = {name: _row(name, method, seed, options) for name in bar}
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("instance")
+    return Score(table, _figure(table, function_name(method) if callable(method) else method))
+
+
+def _row(name: str, method: NameOrFunction, seed: int, options: dict[str, Any]) -> dict[str, Any]:
+    record, cost, started = best_known(name), np.nan, time.perf_counter()
+    try:
+        solution = solve(record.problem, method, seed=seed, **options)
+        if not solution.classical:
+            raise ElspError("the solution is not one of the classical problem")
+        cost, notes = solution.cost or np.nan, " ".join(solution.notes)
+    except ElspError as error:
+        notes = str(error)
+    seconds = time.perf_counter() - started
+    best, bound = record.cost or np.nan, record.lower_bound or np.nan
+    return {
+        "cost": cost,
+        "best_known": best,
+        "lower_bound": bound,
+        "excess": cost / best - 1,
+        "gap": cost / bound - 1,
+        "new_record": cost < best * (1 - _TIE),
+        "seconds": seconds,
+        "notes": notes,
+    }
+
+
+def _figure(table: pd.DataFrame, label: str) -> Figure:
+    rows, excess = np.arange(len(table)), 100 * table["excess"].to_numpy()
+    room = 100 * (table["lower_bound"] / table["best_known"] - 1)
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(7.5, 1.5 + 0.21 * len(table)))
+        ax = figure.subplots()
+        ax.barh(rows, excess, color=COLOURS[0], label="the method's cost")
+        ax.barh(rows, room, color=MUTED, alpha=0.5, label="where the optimum can lie")
+        for row in rows[np.isnan(excess)]:
+            ax.text(0, row, " no schedule", color=COLOURS[1], va="center", fontsize=8)
+        ax.axvline(0, color=MUTED, linewidth=1)
+        ax.set_yticks(rows, table.index)
+        ax.set(ylim=(len(table) - 0.4, -0.6), xlabel="per cent above the best-known cost")
+        solved = table["excess"].dropna()
+        median = f", a median of {solved.median():.2%} above the best known" if len(solved) else ""
+        ax.set_title(f"{label}: {len(solved)} of {len(table)} solved{median}", parse_math=False)
+        ax.grid(axis="y", visible=False)
+        figure.legend(loc="outside lower center", ncols=2)
+    return figure
