@@ -10,8 +10,8 @@ import pandas as pd
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.errors import ProblemError
 from elspkit.files.instance import read_problem
-from elspkit.files.reading import Reading
-from elspkit.files.units import Calendar
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Calendar
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
 

@@ -14,7 +14,7 @@ from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.cli._shared import Source
 
 if TYPE_CHECKING:
-    from elspkit.files.reading import Reading
+    from elspkit.files.reader.reading import Reading
 
 
 def _option(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -87,8 +87,8 @@ class Instance:
 
     def reading(self) -> "Reading":
         """The options as the reader takes them, for the files that go with the instance."""
-        from elspkit.files.reading import Reading
-        from elspkit.files.units import Calendar
+        from elspkit.files.reader.reading import Reading
+        from elspkit.files.reader.units import Calendar
 
         rest = dict(self.options)
         times = (rest.pop(name) for name in ("hours_per_day", "days_per_week", "days_per_year"))
@@ -119,6 +119,8 @@ class Instance:
                 raise elspkit.ElspError("the option progress is a function, for Python only")
             if name == "earlier_stages":
                 values[name] = [self._stage(*reader.locate(each)) for each in listed(text)]
+                for each, stage in zip(listed(text), values[name], strict=True):
+                    reader.notes += [f"{each}: {note}" for note in stage.notes]
             else:
                 values[name] = reader.read(name, text, defaults[name])
         return reader.noted_problem(), values

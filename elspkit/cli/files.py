@@ -69,7 +69,8 @@ def verify(
         cycles = [{"cycle_days": s.cycle_days, "opening_stock": s.opening_stock} for s in schedules]
         record = {"feasible": not faults, "cost": cost, "lower_bound": bound}
         record |= {"machines": cycles} if several else cycles[0]
-        record |= {"costs": costs, "rules": rules, "faults": faults, "notes": found.notes}
+        record |= {"costs": costs, "rules": rules, "faults": faults}
+        record["notes"] = (*found.notes, *found.problem.notes)
         typer.echo(json.dumps(record, indent=2))
     else:
         figures = cycles_in_words(schedules) | ({"rules": ", ".join(rules)} if rules else {})

@@ -115,6 +115,9 @@ def compare(
             "cost", kind="stable"
         )
     if as_json:
+        # These rows have no place for the problem's notes.
+        for warning in (note for note in problem.notes if note.startswith("Warning")):
+            typer.echo(warning, err=True)
         typer.echo(rows.reset_index().to_json(orient="records", indent=2, double_precision=15))
         return
     figures = {}

@@ -8,15 +8,15 @@ import pandas as pd
 
 from elspkit._checks import number
 from elspkit.errors import ProblemError
-from elspkit.files import vocabulary as known
-from elspkit.files.grid import Cell, Grid, listing
 from elspkit.files.matrix import places
-from elspkit.files.numerals import decimal_mark, read_number
-from elspkit.files.periods import calendars, period_lengths
-from elspkit.files.reading import Reading
-from elspkit.files.rows import is_blank
-from elspkit.files.summaries import Label, label_of
-from elspkit.files.units import Dimension, Unit, quantity_ratio, read_unit, translated, words
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.grid import Cell, Grid, listing
+from elspkit.files.reader.numerals import decimal_mark, read_number
+from elspkit.files.reader.periods import calendars, period_lengths
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.rows import is_blank
+from elspkit.files.reader.summaries import Label, label_of
+from elspkit.files.reader.units import Dimension, Unit, quantity_ratio, read_unit, translated, words
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from elspkit._checks import MOST_ITEMS, Floats, number
 from elspkit.errors import ProblemError
-from elspkit.files.columns import Column
-from elspkit.files.fields import INSTANCE, Field
-from elspkit.files.grid import Grid
-from elspkit.files.headers import BEST
-from elspkit.files.reading import Reading
-from elspkit.files.remarks import stated_number, warnings
-from elspkit.files.rows import find_items
-from elspkit.files.table import Table, find_table
-from elspkit.files.units import Unit
-from elspkit.files.values import Value, in_one_measure, read_values
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.fields import INSTANCE, Field
+from elspkit.files.reader.grid import Grid
+from elspkit.files.reader.headers import BEST
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.remarks import stated_number, warnings
+from elspkit.files.reader.rows import find_items
+from elspkit.files.reader.table import Table, find_table
+from elspkit.files.reader.units import Unit
+from elspkit.files.reader.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 
 # Headings, totals and items without demand take rows too.

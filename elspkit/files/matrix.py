@@ -8,10 +8,10 @@ import pandas as pd
 
 from elspkit._checks import number
 from elspkit.errors import ProblemError
-from elspkit.files.grid import Grid
-from elspkit.files.numerals import SIXTIETHS, decimal_mark, read_number
-from elspkit.files.reading import Reading, advice
-from elspkit.files.units import Dimension, Unit, parse_unit, read_unit, words
+from elspkit.files.reader.grid import Grid
+from elspkit.files.reader.numerals import SIXTIETHS, decimal_mark, read_number
+from elspkit.files.reader.reading import Reading, advice
+from elspkit.files.reader.units import Dimension, Unit, parse_unit, read_unit, words
 
 MATRICES = {"changeover_time": Dimension(0, 0, 1), "changeover_cost": Dimension(1, 0, 0)}
 _UNIT_IN_TITLE = re.compile(r"[a-z]+s|min|thousand|million|h:mm")

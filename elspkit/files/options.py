@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from elspkit.errors import ProblemError
-from elspkit.files.fields import Field
 from elspkit.files.instance import MOST_ROWS, read_items
 from elspkit.files.matrix import MATRICES, read_matrix
-from elspkit.files.reading import Reading
-from elspkit.files.units import Dimension
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Dimension
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
 
@@ -32,17 +32,20 @@ _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "
 
 @dataclass
 class OptionReader:
-    """Reads options for a problem that came from `path`, or from a dataset if that is None."""
+    """Reads options for a problem that came from `path`, or from a dataset if that is None.
+
+    `notes` tell how other sheets and files were read.
+    """
 
     problem: Problem
     path: Path | None
     reading: Reading
     _headers: dict[str, str] = field(default_factory=dict)
-    _matrix_notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def noted_problem(self) -> Problem:
         """The problem, with notes on how the options were read too."""
-        notes = dict.fromkeys(filter(None, [*self.problem.notes, *self._matrix_notes]))
+        notes = dict.fromkeys(filter(None, [*self.problem.notes, *self.notes]))
         return self.problem.replace(notes=notes)
 
     def read(self, name: str, text: str, default: Any) -> Any:
@@ -96,7 +99,7 @@ class OptionReader:
         matrix, notes = read_matrix(
             grids, name, self.problem.items, reading, path.stem * (not sheet)
         )
-        self._matrix_notes += notes
+        self.notes += notes
         return matrix
 
 

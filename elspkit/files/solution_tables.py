@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from elspkit._record import SLOWING, Record, machine_records
-from elspkit.files.grid import Cell, Grid
+from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.sheets import Rows, unguarded, write_csv, write_workbook
 from elspkit.problem import Problem
 from elspkit.schedule import Run

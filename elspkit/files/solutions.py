@@ -17,12 +17,12 @@ from elspkit._defaults import DAYS_PER_YEAR
 from elspkit._record import Record, machine_records, read_schedules, require_known_version
 from elspkit.bounds import capacity_bound, proved_bound
 from elspkit.errors import ElspError, ScheduleError
-from elspkit.files.decoding import decode
-from elspkit.files.opening import read_bytes, read_grids
-from elspkit.files.reading import Reading
+from elspkit.files.reader.decoding import decode
+from elspkit.files.reader.opening import read_bytes, read_grids
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Calendar
 from elspkit.files.solution_tables import read_about, read_tables, write_tables
 from elspkit.files.timeline import read_timeline
-from elspkit.files.units import Calendar
 from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
 from elspkit.schedule import TOLERANCE, Schedule

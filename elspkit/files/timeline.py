@@ -7,14 +7,14 @@ import numpy as np
 
 from elspkit._checks import Floats
 from elspkit.errors import ScheduleError
-from elspkit.files.columns import Column
-from elspkit.files.fields import SCHEDULE
-from elspkit.files.grid import Grid
-from elspkit.files.reading import Reading
-from elspkit.files.rows import find_runs
-from elspkit.files.table import Table, find_table
-from elspkit.files.units import Unit
-from elspkit.files.values import Value, in_one_measure, read_values
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.fields import SCHEDULE
+from elspkit.files.reader.grid import Grid
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.rows import find_runs
+from elspkit.files.reader.table import Table, find_table
+from elspkit.files.reader.units import Unit
+from elspkit.files.reader.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
 

@@ -16,7 +16,8 @@ def solution_html(solution: Solution) -> str:
     parts = [_figures({"method": solution.method, **headline(solution)})]
     if more := particulars(solution):
         parts.append(_figures(more))
-    parts += [f"<p>{escape(note)}</p>" for note in solution.notes]
+    warnings = (note for note in solution.problem.notes if note.startswith("Warning"))
+    parts += [f"<p>{escape(note)}</p>" for note in (*solution.notes, *warnings)]
     if solution.feasible:
         parts.append(_chart(solution))
     return "".join(parts)

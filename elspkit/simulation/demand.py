@@ -20,8 +20,8 @@ import pandas as pd
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.files.history import read_history, require_days
-from elspkit.files.reading import Reading
-from elspkit.files.units import Calendar
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Calendar
 from elspkit.problem import Problem
 from elspkit.simulation import normals
 from elspkit.simulation.compiling import machine_code

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit.cli import app
 from elspkit.files.history import read_history
-from elspkit.files.reading import Reading
+from elspkit.files.reader.reading import Reading
 from tests.files.plants import NAMES, rows, usual
 
 DAYS = np.array([[100, 250, 40], [140, 350, 56], [120, 0, 48], [120, 600, 48]])

@@ -8,7 +8,7 @@ import pytest
 from openpyxl.styles import Font
 
 import elspkit
-from elspkit.files.opening import read_grids
+from elspkit.files.reader.opening import read_grids
 from tests.files.plants import NAMES, answered, assert_is_the_plant, question, rows, usual
 
 HEADER, *BODY = rows()

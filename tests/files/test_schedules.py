@@ -81,3 +81,13 @@ def test_the_options_reach_the_schedule(as_csv, encoding):
     found = verify(plant, path, *flags.split(), "--days-per-week", 4)
     assert found["cost"] == pytest.approx(COST)
     assert "Schedule: Read start in weeks (--unit) from B1 'Od'." in found["notes"]
+
+
+def test_no_command_keeps_a_warning_to_itself(as_csv):
+    plant = as_csv([["Hours per day", 16], [], *IN_KG])
+    method = ["--method", "common-cycle"]
+    schedule = [str(as_csv(runs({"Start": STARTS, "End": ENDS}), "runs"))]
+    for command, flags in (("solve", method), ("compare", method), ("verify", schedule)):
+        for form in ([], ["--json"]):
+            result = CliRunner().invoke(app, [command, str(plant), *flags, *form])
+            assert "Warning: cell A1" in result.stdout + result.stderr

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from elspkit.files.units import Dimension
+from elspkit.files.reader.units import Dimension
 
 
 @dataclass(frozen=True, eq=False)

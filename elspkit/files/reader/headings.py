@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from elspkit.files import vocabulary as known
-from elspkit.files.fields import Field
-from elspkit.files.grid import Cell
-from elspkit.files.headers import (
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.grid import Cell
+from elspkit.files.reader.headers import (
     BEST,
     LOOSE,
     Meaning,
@@ -17,8 +17,8 @@ from elspkit.files.headers import (
     meanings,
     states_a_unit,
 )
-from elspkit.files.periods import calendars, period_lengths, split_period
-from elspkit.files.units import CALENDAR_DAY, translated, words
+from elspkit.files.reader.periods import calendars, period_lengths, split_period
+from elspkit.files.reader.units import CALENDAR_DAY, translated, words
 
 _VAGUE_PERIODS = ("number", "m", "d", "p", "y")
 _GENERIC = {"cost", "time", "rate", *known.PER}

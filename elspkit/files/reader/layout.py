@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from itertools import islice
 
 from elspkit.errors import ProblemError
-from elspkit.files import vocabulary as known
-from elspkit.files.fields import Field
-from elspkit.files.grid import Cell, Grid
-from elspkit.files.headers import meanings, states_a_unit
-from elspkit.files.headings import Heading, find_headings, read_heading, with_series
-from elspkit.files.numerals import unit_beside
-from elspkit.files.periods import split_period
-from elspkit.files.reading import Reading, advice
-from elspkit.files.units import is_unit_word, translated, words
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.grid import Cell, Grid
+from elspkit.files.reader.headers import meanings, states_a_unit
+from elspkit.files.reader.headings import Heading, find_headings, read_heading, with_series
+from elspkit.files.reader.numerals import unit_beside
+from elspkit.files.reader.periods import split_period
+from elspkit.files.reader.reading import Reading, advice
+from elspkit.files.reader.units import is_unit_word, translated, words
 
 _ROWS_SEARCHED, _WIDEST, _ROWS_BESIDE = 60, 500, 2
 # A sheet with so many known columns is meant as the table, even if some are missing.

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import pairwise
 from statistics import median_low
 
-from elspkit.files.vocabulary import MONTHS, PERIODS
+from elspkit.files.reader.vocabulary import MONTHS, PERIODS
 
 _MONTH = (
     r"jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"

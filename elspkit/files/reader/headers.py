@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from elspkit.files import vocabulary as known
-from elspkit.files.fields import Field
-from elspkit.files.units import Unit, is_unit_word, parse_unit, read_unit, translated, words
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.units import Unit, is_unit_word, parse_unit, read_unit, translated, words
 
 Words = tuple[str, ...]
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
@@ -136,20 +136,18 @@ def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
         dated = any(map(_YEAR.fullmatch, words(text)))
         qualified = dated or bool((known.QUALIFIERS | known.NAME_QUALIFIERS) & {*rest})
         may_assume = not dated and kind != "others" and not (kind == "vague" and qualified)
-        if field.dimension.time and not shown.time and not may_assume:
-            unit = None
-        if unit is None:
-            # "Demand (old)" fits less well than "Demand", but "Demand per shift" as well.
-            remark = not choices and not any(map(is_in_a_unit, sum(parts, ())))
-            fit = LAST_RESORT if kind == "others" or qualified else LOOSE
-            fit = BEST if kind == "names" and not qualified and not remark else fit
-            yield Meaning(field, None, fit, choices or in_doubt(field, text).choices)
+        plain = kind == "names" and not qualified
+        if unit is not None and (shown.time or may_assume or not field.dimension.time):
+            # A unit tells what a vague name means, except that an hourly rate may be a wage.
+            told = kind == "vague" and (shown.quantity or (shown.time and name != ("rate",)))
+            yield Meaning(field, unit, BEST if plain or (told and not qualified) else LOOSE)
+            continue
+        # "Demand per shift" fits as well as "Demand", and "Demand (old)" less well.
+        if plain and (choices or any(is_in_a_unit(word) for part in parts for word in part)):
+            fit = BEST
         else:
-            # An hourly rate may be a wage.
-            telling = kind == "vague" and (shown.quantity or (shown.time and name != ("rate",)))
-            yield Meaning(
-                field, unit, BEST if (kind == "names" or telling) and not qualified else LOOSE
-            )
+            fit = LAST_RESORT if kind == "others" or qualified else LOOSE
+        yield Meaning(field, None, fit, choices or in_doubt(field, text).choices)
 
 
 def _is_another_column(outside: Words, name: Words, field: Field) -> bool:
@@ -217,6 +215,7 @@ def _names(field: Field) -> list[tuple[str, Words]]:
 
 def _parts(text: str) -> tuple[Words, list[Words]]:
     """The words outside brackets, and those of each part within them."""
+    text = text[: 5 * _LONGEST]
     inside = [part for found in _BRACKETS.findall(text) for part in re.split("[,;] ", found)]
     return words(_BRACKETS.sub(" ", text)), [words(part) for part in inside]
 

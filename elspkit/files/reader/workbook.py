@@ -16,8 +16,8 @@ from functools import cache
 from xml.etree.ElementTree import Element, XMLPullParser, fromstring
 
 from elspkit.errors import ProblemError
-from elspkit.files.formats import formatted
-from elspkit.files.grid import (
+from elspkit.files.reader.formats import formatted
+from elspkit.files.reader.grid import (
     MOST_BYTES,
     MOST_CELLS,
     MOST_COLUMNS,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from elspkit._checks import number
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit.files import vocabulary as known
+from elspkit.files.reader import vocabulary as known
 from elspkit.problem import checked_hours
 
 CALENDAR_DAY = 1 / 7  # In weeks.

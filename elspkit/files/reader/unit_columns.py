@@ -3,12 +3,12 @@
 import re
 
 from elspkit.errors import ProblemError
-from elspkit.files import vocabulary as known
-from elspkit.files.columns import Column
-from elspkit.files.headers import LAST_RESORT, meanings
-from elspkit.files.headings import Heading
-from elspkit.files.table import Table
-from elspkit.files.units import Dimension, Unit, read_unit
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.headers import LAST_RESORT, meanings
+from elspkit.files.reader.headings import Heading
+from elspkit.files.reader.table import Table
+from elspkit.files.reader.units import Dimension, Unit, read_unit
 
 _QUANTITY = Dimension(0, 1, 0)
 

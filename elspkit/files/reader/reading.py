@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from elspkit.files.grid import MOST_CELLS, Grid
-from elspkit.files.opening import read_grids
-from elspkit.files.units import Calendar
+from elspkit.files.reader.grid import MOST_CELLS, Grid
+from elspkit.files.reader.opening import read_grids
+from elspkit.files.reader.units import Calendar
 
 _OWN_SHEET = "--sheet"
 

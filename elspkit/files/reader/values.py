@@ -8,15 +8,15 @@ import numpy as np
 
 from elspkit._checks import Floats, number
 from elspkit.errors import ProblemError
-from elspkit.files import vocabulary as known
-from elspkit.files.columns import Column
-from elspkit.files.grid import Cell, listing
-from elspkit.files.numerals import SIXTIETHS, read_number, unit_beside
-from elspkit.files.reading import advice
-from elspkit.files.rows import is_blank
-from elspkit.files.table import Table
-from elspkit.files.unit_columns import item_measures, row_units
-from elspkit.files.units import Unit, quantity_ratio, read_unit, same_currency, words
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.grid import Cell, listing
+from elspkit.files.reader.numerals import SIXTIETHS, read_number, unit_beside
+from elspkit.files.reader.reading import advice
+from elspkit.files.reader.rows import is_blank
+from elspkit.files.reader.table import Table
+from elspkit.files.reader.unit_columns import item_measures, row_units
+from elspkit.files.reader.units import Unit, quantity_ratio, read_unit, same_currency, words
 
 _ASSUMED = "* The unit of time is not stated, so it is assumed (--unit)."
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from elspkit.errors import ProblemError
-from elspkit.files.grid import Cell
+from elspkit.files.reader.grid import Cell
 
 # The unit that 1:30 comes back with, which may be hours or minutes.
 SIXTIETHS = ":"

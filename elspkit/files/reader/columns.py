@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from elspkit.errors import ProblemError
-from elspkit.files.fields import Field
-from elspkit.files.grid import listing
-from elspkit.files.headers import Meaning, in_doubt
-from elspkit.files.headings import Heading, find_headings, read_as, read_heading
-from elspkit.files.layout import names_items
-from elspkit.files.reading import Reading, advice
-from elspkit.files.units import Unit, read_unit
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.grid import listing
+from elspkit.files.reader.headers import Meaning, in_doubt
+from elspkit.files.reader.headings import Heading, find_headings, read_as, read_heading
+from elspkit.files.reader.layout import names_items
+from elspkit.files.reader.reading import Reading, advice
+from elspkit.files.reader.units import Unit, read_unit
 
 
 class Column(NamedTuple):

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 from elspkit.errors import ProblemError
-from elspkit.files.decoding import decode
-from elspkit.files.grid import (
+from elspkit.files.reader.decoding import decode
+from elspkit.files.reader.grid import (
     MOST_BYTES,
     MOST_CELLS,
     MOST_COLUMNS,
@@ -16,7 +16,7 @@ from elspkit.files.grid import (
     is_too_long,
     require_few_cells,
 )
-from elspkit.files.workbook import workbook_grids
+from elspkit.files.reader.workbook import workbook_grids
 
 
 def read_bytes(path: Path) -> bytes:

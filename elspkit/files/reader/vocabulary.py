@@ -150,3 +150,4 @@ CALENDAR_LABELS = {
     "days_per_year": rf"days{_A}(?:y(?:ea)?r|annum)\b|days p\.?a\b|(?:annual|yearly) (?:\w+ )?days"
     r"|^work\w* ?days\W*$",
 }
+ANY_CALENDAR_LABEL = "|".join(CALENDAR_LABELS.values())

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from elspkit.files import vocabulary as known
-from elspkit.files.grid import Cell, Grid, listing
-from elspkit.files.numerals import unit_beside
-from elspkit.files.table import Table
-from elspkit.files.units import is_unit_word, words
-from elspkit.files.values import Value
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.grid import Cell, Grid, listing
+from elspkit.files.reader.numerals import unit_beside
+from elspkit.files.reader.table import Table
+from elspkit.files.reader.units import is_unit_word, words
+from elspkit.files.reader.values import Value
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 60, 50
 _NUMBER = r"(?<![\w.,])(\d{1,3}(?:[.,]\d+)?)(?![\d.,]\d|\d)"
@@ -100,9 +100,8 @@ def _units_in_titles(table: Table) -> Iterator[str]:
     assumed = any("* from " in source for source in table.sources)
     for row in [row for row in grid.rows if row not in inside][: 2 * _ROWS_SEARCHED]:
         for cell in grid.cells(row, _COLUMNS_SEARCHED):
-            if unit_beside(cell) == "" or re.search(
-                "|".join(known.CALENDAR_LABELS.values()), cell.text, re.I
-            ):
+            is_number = cell.value is not None or unit_beside(cell) == ""
+            if is_number or re.search(known.ANY_CALENDAR_LABEL, cell.text, re.I):
                 continue
             found = words(cell.text[:300])
             after = {word for before, word in pairwise(found) if before in ("in", "x", *known.PER)}
@@ -110,11 +109,7 @@ def _units_in_titles(table: Table) -> Iterator[str]:
             alone = words(cell.text[:300].rpartition("(")[2].rpartition(":")[2])
             after |= {*alone} if all(map(is_unit_word, alone)) else set()
             times = {known.TIMES.get(word) for word in after} | {known.EVERY.get(w) for w in found}
-            scaled = (known.SCALES.keys() - {"k"}) & {*found} or after & {
-                "k",
-                "100",
-                "1000",
-                *known.CENTS,
-            }
+            scales = known.SCALES.keys() - {"k"}
+            scaled = scales & {*found} or after & {"k", "1000", *known.CENTS}
             if scaled or (assumed and times - {None, "day"}):
                 yield f"Warning: cell {cell.quoted} was not applied: --unit sets a unit."

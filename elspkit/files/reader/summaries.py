@@ -7,8 +7,8 @@ from enum import Enum, IntEnum
 import numpy as np
 
 from elspkit._checks import Floats
-from elspkit.files import vocabulary as known
-from elspkit.files.units import words
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.units import words
 
 # Sums are rounded a little, and averages more.
 _SUM_ROUNDING, _MEAN_ROUNDING, _LABELLED_ROUNDING = 1e-3, 5e-3, 2e-2

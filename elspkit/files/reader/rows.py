@@ -11,17 +11,16 @@ import numpy as np
 
 from elspkit._checks import MOST_ITEMS
 from elspkit.errors import ProblemError
-from elspkit.files import vocabulary as known
-from elspkit.files.columns import Column
-from elspkit.files.grid import Cell, listing
-from elspkit.files.headings import Heading
-from elspkit.files.layout import counts_up, names_items
-from elspkit.files.numerals import decimal_mark, read_number, unit_beside
-from elspkit.files.summaries import Label, find_summaries, label_of
-from elspkit.files.table import Table
+from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.grid import Cell, listing
+from elspkit.files.reader.layout import counts_up
+from elspkit.files.reader.names import name_position
+from elspkit.files.reader.numerals import decimal_mark, read_number, unit_beside
+from elspkit.files.reader.summaries import Label, find_summaries, label_of
+from elspkit.files.reader.table import Table
 
 _FOOTNOTE = re.compile(r"[*#`†(]|(notes?|source|end of)\b|(\S+\s+){4}", re.I)
-_SETTING = re.compile("|".join(known.CALENDAR_LABELS.values()), re.I)
 _SUMMARY = "as totals or averages"
 _NO_DEMAND = "for having no demand"
 _NO_VALUES = "for having no values, as headings or remarks"
@@ -53,16 +52,7 @@ def find_items(table: Table, used: Sequence[Column]) -> None:
     unlabelled = [row for row in rows if label_of(row.label.text) is Label.NONE]
     _require_saved_formulas(unlabelled)
     _find_decimal_mark(table, [row for row in rows if label_of(row.label.text) is not Label.ONLY])
-    for row in rows:
-        demand = row.values[0]
-        shown = any(cell.text for cell in demand) or (len(demand) > 1 and row.filled)
-        if not row.reason and shown and _mean(demand, table.mark, blank=0) == 0:
-            row.reason = _NO_DEMAND
-    demands = Counter(row.values[0][0] for row in rows if not row.reason)
-    if shared := [cell for cell, count in demands.items() if count > 1 and cell.text]:
-        raise ProblemError(
-            f"{shared[0].address} is merged over several items: give each its demand"
-        )
+    _pass_over_dormant(rows, table.mark)
     # No more than half of the rows can be totals.
     if (count := sum(not row.reason for row in rows)) <= 2 * MOST_ITEMS + 1:
         _pass_over_summaries(table, rows, named)
@@ -95,24 +85,14 @@ def _rows(
     table.used += [column.heading for column in used]
     positions = [position for column in used for position in column.heading.positions]
     body = [at for at in grid.rows if at > header[-1]]
-    names = _name_position(table, body, positions, items)
+    names = name_position(table, body, positions, items)
     headers = [[grid.cell(at, position).text for position in positions] for at in header]
     rows: list[_Row] = []
     for at in body:
-        name = Cell(at, 0) if names is None else grid.cell(at, names)
-        first = grid.cell(at, min(grid.rows[at]))
-        label = name if name.text or min(grid.rows[at]) > max(positions) else first
-        values = [table.cells(at, column) for column in used]
-        if names is not None and grid.origin(name)[0] < at and rows and rows[-1].values == values:
+        row = _row(table, used, at, names)
+        if rows and row.name.text and (row.name, row.values) == (rows[-1].name, rows[-1].values):
             continue  # The lower part of merged cells.
-        # A heading that is merged across the table is no value.
-        merged = grid.origin(label)[1] not in positions
-        values = [
-            [Cell(c.row, c.column) if merged and c == label else c for c in cells]
-            for cells in values
-        ]
-        row = _Row(at, name, label, values)
-        if row.filled and [cell.text for cells in values for cell in cells] in headers:
+        if row.filled and [cell.text for cells in row.values for cell in cells] in headers:
             row.reason = "for repeating the header"
         if row.filled:
             _require_no_stray_commas(table, at)
@@ -122,49 +102,21 @@ def _rows(
             and not grid.cell(at + 1, names or 0).text.isdigit()
         ):
             row.reason = "for numbering the columns"
-        if any(re.search(r"\w", cell.text) for cell in (label, *row.filled)):
+        if any(re.search(r"\w", cell.text) for cell in (row.label, *row.filled)):
             rows.append(row)
     return rows, names is not None
 
 
-def _name_position(
-    table: Table, body: list[int], positions: list[int], items: Collection[str]
-) -> int | None:
-    """The column that is called like item names, or else the nearest full one on the left.
-
-    If the `items` are known, a column that holds them comes first.
-    """
-    grid, spare = table.grid, table.columns.unused(table.used)
-
-    def has_items(heading: Heading) -> bool:
-        return any(grid.cell(at, heading.positions[0]).text in items for at in body[:10])
-
-    holding = list(filter(has_items, spare)) if items else []
-    named = {heading: found for heading in holding or spare if (found := names_items(heading))}
-    heading = table.columns.chosen("item") or min(
-        named,
-        key=lambda h: (not named[h] & known.ITEMS, len(named[h]), "name" not in named[h]),
-        default=holding[-1] if holding else None,
-    )
-    position = heading.positions[0] if heading else _full_on_the_left(table, body, positions)
-    if position is None:
-        table.notes.append(
-            "No column names the items, so they are numbered (--column item=HEADER)."
-        )
-    elif heading := next((each for each in spare if each.positions == (position,)), None):
-        table.used.append(heading)
-        table.sources.append(f"Read item from {heading.cell.quoted}.")
-    return position
-
-
-def _full_on_the_left(table: Table, body: list[int], positions: list[int]) -> int | None:
-    grid, last = table.grid, positions[-2:]
-    complete = [at for at in body if all(unit_beside(grid.cell(at, i)) is not None for i in last)]
-    units = {h.positions[0] for h in table.columns.headings if h.called in known.MEASURE_HEADERS}
-    left = {i for at in (complete or body)[:1] for i in grid.rows[at] if i < min(positions)} - units
-    # A last row without a name may be a total.
-    full = [i for i in left if all(grid.cell(at, i).text for at in complete[:-1])]
-    return max(full, default=None)
+def _row(table: Table, used: Sequence[Column], at: int, names: int | None) -> _Row:
+    grid, leftmost = table.grid, min(table.grid.rows[at])
+    name = Cell(at, 0) if names is None else grid.cell(at, names)
+    positions = [position for column in used for position in column.heading.positions]
+    label = name if name.text or leftmost > max(positions) else grid.cell(at, leftmost)
+    values = [table.cells(at, column) for column in used]
+    if grid.origin(label)[1] not in positions:
+        # A heading that is merged across the table is no value.
+        values = [[Cell(c.row, c.column) if c == label else c for c in cells] for cells in values]
+    return _Row(at, name, label, values)
 
 
 def _require_no_stray_commas(table: Table, at: int) -> None:
@@ -182,7 +134,7 @@ def _pass_over_remarks(rows: list[_Row]) -> None:
     """A row without values heads the items below it. Below the last, it must look like a remark."""
     last = -1
     for k, row in enumerate(rows):
-        if len(row.filled) < 3 and _SETTING.search(row.label.text):
+        if len(row.filled) < 3 and re.search(known.ANY_CALENDAR_LABEL, row.label.text, re.I):
             row.reason = "as settings"
         elif any(cell.unsaved_formula or unit_beside(cell) is not None for cell in row.filled):
             last = k
@@ -228,6 +180,20 @@ def _find_decimal_mark(table: Table, rows: list[_Row]) -> None:
     table.mark = decimal_mark(cells, table.reading.decimal, table.grid.delimiter)
     if table.mark == ",":
         table.notes.append("Numbers have a decimal comma (--decimal).")
+
+
+def _pass_over_dormant(rows: list[_Row], mark: str) -> None:
+    """A demand of 0, or a dash. An empty one may have been forgotten, except in a series."""
+    for row in rows:
+        demand = row.values[0]
+        shown = any(cell.text for cell in demand) or (len(demand) > 1 and row.filled)
+        if not row.reason and shown and _mean(demand, mark, blank=0) == 0:
+            row.reason = _NO_DEMAND
+    demands = Counter(row.values[0][0] for row in rows if not row.reason)
+    if shared := [cell for cell, count in demands.items() if count > 1 and cell.text]:
+        raise ProblemError(
+            f"{shared[0].address} is merged over several items: give each its demand"
+        )
 
 
 def _pass_over_summaries(table: Table, rows: list[_Row], named: bool) -> None:

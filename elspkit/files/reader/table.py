@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 from elspkit._checks import MOST_ITEMS
 from elspkit.errors import ProblemError
-from elspkit.files.columns import Column, Columns
-from elspkit.files.fields import Field
-from elspkit.files.grid import Cell, Grid
-from elspkit.files.headings import Heading
-from elspkit.files.layout import find_layout
-from elspkit.files.reading import Reading
+from elspkit.files.reader.columns import Column, Columns
+from elspkit.files.reader.fields import Field
+from elspkit.files.reader.grid import Cell, Grid
+from elspkit.files.reader.headings import Heading
+from elspkit.files.reader.layout import find_layout
+from elspkit.files.reader.reading import Reading
 
 
 @dataclass
