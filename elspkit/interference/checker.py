@@ -130,15 +130,18 @@ def _member_prices(
     changes = np.arange(-longest[-1], covers[-1] + 1)[:, None]
     before = lows + (-changes).clip(0).astype(float)
     drops = q[before.astype(int)] - q[before.astype(int) + changes]
+    most_saved = (drops[:, :1] - drops).max()
 
     def least(t: int, lengths: Integers, alpha: Floats, carry: float) -> float:
         """The least of carry z t + V(z) - V(z') - alpha(l), over the states and these lengths."""
         # The lower stock gains 0 to t steps from the lot, and loses l. An item alone gains all t.
         gains = (-leads).clip(0, t) if host.lead else np.array([t])
         rows = gains - lengths[:, None] + longest[-1]
-        used = slice(rows.min(), rows.max() + 1)
+        # More stock than this costs more to hold than it can save.
+        worthwhile = np.count_nonzero(carry * t * lows <= most_saved)
+        used = np.s_[rows.min() : rows.max() + 1, :worthwhile]
         by_change = (carry * t * before[used] + drops[used]).min(axis=1)
-        totals = by_change[rows - used.start] - alpha[lengths, None]
+        totals = by_change[rows - rows.min()] - alpha[lengths, None]
         if host.lead:
             totals += carry * t * leads.clip(0) + p[origin + leads] - p[origin + leads + t]
         return float(totals.min() - MARGIN * size)
