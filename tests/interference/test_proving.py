@@ -135,7 +135,7 @@ def test_the_commands_prove_and_verify_against_other_data(proved, tmp_path):
     PLANT.replace(holding_cost=PLANT.holding_cost / 2).to_frame().to_csv(plant)
     report = json.loads(run("verify", plant, plan, "--json").stdout)
     assert report["lower_bound"] < min(report["cost"], proved.lower_bound)
-    assert "for these data it proves only" in report["notes"][0]
+    assert "for these data it proves only" in " ".join(report["notes"])
 
 
 def test_a_stated_bound_is_not_believed_and_damage_spares_the_schedule(proved, tmp_path):
