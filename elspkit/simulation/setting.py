@@ -55,6 +55,8 @@ class Setting:
         problem.require_capacity(1)
         if not isinstance(reading, Reading | None):
             raise ElspError(f"reading must be a Reading, not {reading!r}")
+        if isinstance(backorders, str):  # "no" would count as true.
+            raise ElspError(f"backorders is {backorders!r}, and must be True or False")
         if shortage_cost is None:
             shortage_cost = problem.holding_cost * (
                 BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR

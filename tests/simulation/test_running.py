@@ -321,3 +321,8 @@ def test_target_cycles_take_one_name_as_always_joint(bomberger, name):
 def test_groups_that_are_no_list_get_a_clear_error():
     with pytest.raises(ElspError, match="a group needs two items or more"):
         Rule(groups=5)
+
+
+def test_a_word_for_backorders_is_not_taken_for_yes(bomberger):
+    with pytest.raises(elspkit.ElspError, match="True or False"):
+        elspkit.simulate(bomberger, backorders="no")
