@@ -71,7 +71,7 @@ stages:
       outs: *exhibits
 
   experiment:
-    foreach: [best_schedule, all_methods, variants]
+    foreach: [best_schedule, all_methods, variants, two_product_optimum]
     do:
       cmd: python -m elspkit.pipeline run notebooks/experiments/${item}.ipynb
       params: ["${item}"]
@@ -82,6 +82,7 @@ stages:
         elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
         elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants,
+        elspkit/interference,
         "notebooks/experiments/${item}.ipynb", data/instances, data/schedules,
       ]
       outs: *exhibits
@@ -118,7 +119,8 @@ stages:
         elspkit/_stock_path.py, elspkit/bounds.py, elspkit/costs.py, elspkit/datasets.py,
         elspkit/errors.py, elspkit/problem.py, elspkit/rules.py, elspkit/saving.py,
         elspkit/schedule.py, elspkit/solution.py, elspkit/files, elspkit/instances, elspkit/methods,
-        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants, elspkit/course,
+        elspkit/plots, elspkit/replication, elspkit/scheduling, elspkit/variants, elspkit/benchmark,
+        elspkit/course, elspkit/interference,
         "notebooks/course/solutions/${item}.ipynb",
       ]
       outs: *executed

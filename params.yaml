@@ -73,6 +73,10 @@ tuned_policies:
   strict_fill_rate: 0.999
   seed: 0
 
+two_product_optimum:
+  records: "data/schedules/two_product_map.jsonl.gz"
+  tolerance: 0.001
+
 variants:
   instance: "bomberger"
   pair: null

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from elspkit import bounds, costs, datasets, plots
+    from elspkit import benchmark, bounds, costs, datasets, plots
     from elspkit.datasets import load
     from elspkit.errors import ElspError, NoOptimumError, ProblemError, ScheduleError
     from elspkit.methods import compare, solve
@@ -26,6 +26,7 @@ __all__ = [
     "Schedule",
     "ScheduleError",
     "Solution",
+    "benchmark",
     "bounds",
     "build_schedule",
     "compare",

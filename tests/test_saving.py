@@ -97,3 +97,10 @@ def test_bad_schedule_files(two_items, tmp_path, text, message):
         elspkit.load_schedule(tmp_path / "mine.txt", two_items)
     with pytest.raises(ElspError, match="not a saved solution"):
         elspkit.load_solution(tmp_path / "mine.txt")
+
+
+def test_a_setup_may_begin_before_day_zero(two_items, tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("item,setup_start,start,end\na,-0.5,0,1\nb,1,1.5,2.5\n")
+    schedule = elspkit.load_schedule(path, two_items)
+    assert (schedule.feasible, schedule.runs[0].setup_start) == (True, -0.5)

@@ -46,6 +46,7 @@ class Field:
     per_setup: bool = False
     in_series: bool = False
     may_be_blank: bool = False
+    may_be_negative: bool = False
 
 
 _DAYS, _UNITS, _SHORT = Dimension(0, 0, 1), Dimension(0, 1, 0), "hour, minute, second"
@@ -145,7 +146,14 @@ INSTANCE = (
 
 _WHEN = "day, hour, minute, week"
 SCHEDULE = (
-    Field("setup_start", _DAYS, "setup start, setup from, changeover start", times=_WHEN),
+    # The first setup may begin before day 0, in the cycle before.
+    Field(
+        "setup_start",
+        _DAYS,
+        "setup start, setup from, changeover start",
+        times=_WHEN,
+        may_be_negative=True,
+    ),
     Field(
         "start",
         _DAYS,

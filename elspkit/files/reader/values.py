@@ -155,7 +155,10 @@ def _value(
     if column.field.in_series and not cell.text:
         raise ProblemError(f"{label} is missing: write 0 for an item that is not made")
     written, beside = read_number(cell, table.mark)
-    amount = number(label, written, zero_allowed=True)
+    if column.field.may_be_negative and isinstance(written, float) and written < 0:
+        amount = -number(label, -written)
+    else:
+        amount = number(label, written, zero_allowed=True)
     if beside == SIXTIETHS:
         own: Unit | None = _clock(table, column, cell, header, label)
     elif header.clock and not beside and amount:
