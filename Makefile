@@ -40,5 +40,6 @@ $(ENVIRONMENT): requirements.lock pyproject.toml
 	@echo "Installing the locked packages..."
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
 		--requirement requirements.lock --editable .
+	$(BIN)/python -m compileall -q elspkit
 	rm -f dvc.lock
 	touch $@

@@ -69,8 +69,7 @@ tuned_policies:
   utilisations: [0.6, 0.75, 0.88, 0.95]
   variations: [0.1, 0.5, 1.0]
   replications: 1000
-  least_fill_rate: 0.99
-  strict_fill_rate: 0.999
+  least_fill_rate: 0.999
   seed: 0
 
 two_product_optimum:

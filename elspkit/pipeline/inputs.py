@@ -46,21 +46,21 @@ def check_declared(notebook: Path, root: Path, record: Path) -> None:
 
 def _inputs(paths: list[str], root: Path) -> set[Path]:
     """Without caches, and without the installed packages, for which the lock stands."""
-    installed = [
-        Path(folder).resolve()
-        for folder in (sys.prefix, sys.base_prefix, site.getusersitepackages())
-        if not root.is_relative_to(Path(folder).resolve())
-    ]
+    folders = (sys.prefix, sys.base_prefix, site.getusersitepackages())
+    installed = tuple(
+        f"{folder}{os.sep}"
+        for folder in {*folders, *map(os.path.realpath, folders)}
+        if not root.is_relative_to(folder)
+    )
     inputs = set()
-    for path in (Path(text).resolve() for text in paths):
-        if "__pycache__" in path.parts or not path.is_file():
+    for text in paths:
+        if "__pycache__" in text or (text.startswith(installed) and _PACKAGE.name not in text):
             continue
-        if path.is_relative_to(_PACKAGE):
+        path = Path(text).resolve()
+        own = path.is_relative_to(root) and not str(path.relative_to(root)).startswith(".")
+        counts = (own or path.suffix.lower() in _TABLES) and not str(path).startswith(installed)
+        if (counts or path.is_relative_to(_PACKAGE)) and path.is_file():
             inputs.add(path)
-        elif not any(map(path.is_relative_to, installed)):
-            own = path.is_relative_to(root) and path.relative_to(root).parts[0][0] != "."
-            if own or path.suffix.lower() in _TABLES:
-                inputs.add(path)
     return inputs
 
 

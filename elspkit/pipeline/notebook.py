@@ -83,8 +83,8 @@ def _execute(
     record: Path,
     progress: bool,
 ) -> None:
-    source, started = _read(notebook), []
-    code_cells = sum(cell.cell_type == "code" for cell in source.cells)
+    started: list[str] = []
+    code_cells = sum(cell.cell_type == "code" for cell in _read(notebook).cells)
 
     def on_cell(cell: Any, cell_index: int) -> None:
         if "injected-parameters" not in cell.metadata.tags:
@@ -99,20 +99,22 @@ def _execute(
     startup = (
         # As in JupyterLab, a notebook can import the modules that lie beside it.
         f"__import__('sys').path.insert(0, {str(notebook.resolve().parent)!r}); "
+        # Python's default looks for garbage so often that it slows the imports and the drawing.
+        "__import__('gc').set_threshold(50_000); "
         f"__import__('runpy').run_path({inputs.WATCHER!r}, {{'RECORD': {str(record)!r}}})"
     )
     executed.parent.mkdir(parents=True, exist_ok=True)
     try:
         papermill.execute_notebook(
-            source,
-            # papermill takes a path for a template.
-            str(executed.resolve()).replace("{", "{{").replace("}", "}}"),
+            _literal(notebook),
+            _literal(executed),
             parameters=parameters,
             cwd=root,
             kernel_name="python3",
             kernel_manager_class=_OwnKernel,
             extra_arguments=[f"--IPKernelApp.code_to_run={startup}"],
             on_cell_execute=on_cell,
+            shutdown_kernel="immediate",  # An orderly exit spends a second on freeing memory.
             progress_bar=False,
             request_save_on_cell_execute=False,
         )
@@ -121,6 +123,11 @@ def _execute(
         raise failure("\n".join([*lines, f"The traceback is in {executed}"])) from None
     except DeadKernelError:
         raise failure("the kernel died: it was killed, or ran out of memory") from None
+
+
+def _literal(path: Path) -> str:
+    """papermill takes a path for a template, in which braces must be doubled."""
+    return str(path.resolve()).replace("{", "{{").replace("}", "}}")
 
 
 def _read(notebook: Path) -> Any:

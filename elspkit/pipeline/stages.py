@@ -19,7 +19,7 @@ from typing import Any
 
 from rich.console import Console
 
-from elspkit._cores import thread_count
+from elspkit._cores import THREADS_VARIABLE, thread_count
 from elspkit.errors import ElspError
 from elspkit.pipeline.compendium import stamp_library
 from elspkit.pipeline.progress import Board
@@ -61,7 +61,7 @@ def run_pipeline(root: Path, names: list[str], jobs: int | None, console: Consol
 
 def _run_all(needs: dict[Stage, set[Stage]], jobs: int, board: Board) -> dict[Stage, str]:
     """Each stage's outcome: "done", "failed", "skipped", or "" if it was up to date."""
-    waiting, outcomes = list(needs), dict[Stage, str]()
+    waiting, due, outcomes = list(needs), set[Stage](), dict[Stage, str]()
     running: dict[Future[str], tuple[Stage, float]] = {}
 
     def end(stage: Stage, outcome: str, detail: str = "") -> None:
@@ -69,32 +69,37 @@ def _run_all(needs: dict[Stage, set[Stage]], jobs: int, board: Board) -> dict[St
         board.end(_key(stage), outcome, detail)
 
     with ThreadPoolExecutor(jobs) as pool:
-        while waiting or running:
-            stage = next((each for each in waiting if needs[each] <= outcomes.keys()), None)
-            if stage is None or len(running) == jobs:
+        while len(outcomes) < len(needs):
+            if stage := next((each for each in waiting if needs[each] <= outcomes.keys()), None):
+                waiting.remove(stage)
+                if any(outcomes[need] in ("failed", "skipped") for need in needs[stage]):
+                    end(stage, "skipped")
+                elif stage.frozen or not stage.cmd or not stage.changed():
+                    end(stage, "")
+                else:
+                    due.add(stage)
+            elif due and len(running) < jobs:
+                # The stages share out the cores. More threads would only wait for each other.
+                threads = max(1, thread_count(None) // min(jobs, len(running) + len(due)))
+                due.remove(stage := next(each for each in needs if each in due))
+                stage.remove_outs(ignore_remove=False, force=False)
+                board.start(_key(stage))
+                running[pool.submit(_run, stage, threads, board)] = stage, time.time()
+            else:
                 for finished in wait(running, return_when=FIRST_COMPLETED).done:
                     stage, started = running.pop(finished)
                     fault = finished.result() or _record(stage, started)
                     end(stage, "failed" if fault else "done", fault)
-                continue
-            waiting.remove(stage)
-            if any(outcomes[need] in ("failed", "skipped") for need in needs[stage]):
-                end(stage, "skipped")
-            elif stage.frozen or not stage.cmd or not stage.changed():
-                end(stage, "")
-            else:
-                stage.remove_outs(ignore_remove=False, force=False)
-                board.start(_key(stage))
-                running[pool.submit(_run, stage, board)] = stage, time.time()
     return outcomes
 
 
-def _run(stage: Stage, board: Board) -> str:
+def _run(stage: Stage, threads: int, board: Board) -> str:
     """Run the stage's commands. Return what went wrong, if anything."""
     environment = os.environ | {
         # The stages call `python`, which must be this one.
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
         "PYTHONIOENCODING": "utf-8",
+        THREADS_VARIABLE: str(threads),
         # Our matrices are small, and idle BLAS threads would spin on another stage's core.
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",

@@ -12,12 +12,13 @@ _TINTS = {"differs": "#D55E0038", "reproduced-after-erratum": "#E69F0030"}
 _MARKS = {"differs": "≠", "reproduced-after-erratum": "†", "close": "≈"}
 
 
-def show(kind: str, content: str) -> None:
+def show(kind: str, content: str, **metadata: object) -> None:
     """Put content of that MIME type in the cell's output."""
     # IPython comes with the compendium, and the library does without it.
     from IPython.display import display
 
-    display({kind: content, "text/plain": content}, raw=True)
+    plain = content if kind.startswith("text/") else "<Figure>"
+    display({kind: content, "text/plain": plain}, metadata={kind: metadata}, raw=True)
 
 
 def as_printed(entry: Entry) -> str:

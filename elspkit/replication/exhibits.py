@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -130,15 +131,24 @@ class Exhibits:
         """
         if not name.startswith("figure"):
             raise ElspError(f"a figure's name starts with 'figure', and {name!r} does not")
-        if self._output is not None:
-            with replacing(self._output / exhibit_path(self._key, name)) as draft:
-                # Without Matplotlib's version in it, the same picture is the same file.
-                figure.savefig(draft, metadata={"Software": None})
-            with replacing(self._output / EXPORTED / self._key / f"{name}.pdf") as draft:
-                figure.savefig(draft, metadata={"CreationDate": None})
-        plt.show()
+        if self._output is None:
+            plt.show()
+        else:
+            self._save_figure(name, figure, self._output)
         if self._paper is not None and name in self._paper.exhibits:
             say(f"**{exhibit_label(name)}: {self._paper.exhibits[name]}.** {FIGURE_NOTE}")
+
+    def _save_figure(self, name: str, figure: Figure, output: Path) -> None:
+        """Drawing is slow, so the layout is found once, and the notebook shows the saved file."""
+        picture = output / exhibit_path(self._key, name)
+        with replacing(picture) as draft:
+            # Without Matplotlib's version in it, the same picture is the same file.
+            figure.savefig(draft, metadata={"Software": None})
+        figure.set_layout_engine("none")
+        with replacing(output / EXPORTED / self._key / f"{name}.pdf") as draft:
+            figure.savefig(draft, metadata={"CreationDate": None})
+        show("image/png", b64encode(picture.read_bytes()).decode(), width=round(figure.bbox.width))
+        plt.close(figure)
 
     def _save_spreads(self, name: str, ranges: pd.DataFrame) -> Cells:
         table = _csv(ranges)

@@ -86,3 +86,17 @@ def test_a_failure_stops_only_the_stages_that_need_it(chain, script, message):
     assert message in log
     assert "error: b failed" in log
     assert "y" not in run(chain)[0]
+
+
+def test_stages_share_out_the_cores_and_one_alone_gets_them_all(compendium, monkeypatch):
+    monkeypatch.setenv("ELSPKIT_THREADS", "6")
+    compendium.write(
+        "show.py", "import os, sys; open(sys.argv[1], 'w').write(os.environ['ELSPKIT_THREADS'])"
+    )
+    for name in "ab":
+        compendium.stage(name, f"python show.py {name}", outs=[name])
+    run(compendium)
+    assert (compendium.root / "a").read_text() == "3"
+    (compendium.root / "a").unlink()
+    run(compendium)
+    assert (compendium.root / "a").read_text() == "6"
