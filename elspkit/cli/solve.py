@@ -1,5 +1,6 @@
 """The commands that solve an instance: by one method, or by all."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,6 +58,7 @@ def solve(
     threads: Annotated[int | None, _of_best("By default, one for each core.")] = None,
 ) -> None:
     """Find a schedule, verify it, and print it with its cost. Ctrl-C gives the best so far."""
+    started = time.monotonic()
     from elspkit.methods import named, require_provable, with_proof
 
     given = {
@@ -78,6 +80,8 @@ def solve(
     with _progress_bar() as progress:
         if method == "best":
             options["progress"] = progress
+            if time_limit is not None and time_limit > 0:  # Loading and reading count too.
+                options["time_limit"] = max(time_limit - (time.monotonic() - started), 1e-3)
         solution = elspkit.solve(problem, method, seed=seed, **options, **values)
     if prove:
         solution = with_proof(solution)

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -57,20 +58,23 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
     colours = {"setup": COLOURS[3], "production": COLOURS[0]}
     if slowed:
         colours["slower rate"] = COLOURS[5]
-    bars: dict[tuple[str, str], list[tuple[float, float]]] = {}
+    lanes = {item: (lane - 0.35, lane + 0.35) for lane, item in enumerate(items)}
+    bars: dict[str, list[list[tuple[float, float]]]] = {kind: [] for kind in colours}
     for run in schedule.runs:
         item, setup_start, start, end = run
         stretches = {"setup": (setup_start, start), "production": (start, end)}
         if run in slowed:
             full_rate = start + slowed[run][0]
             stretches |= {"slower rate": (start, full_rate), "production": (full_rate, end)}
+        top, bottom = lanes[item]
         for kind, span in stretches.items():
-            parts = within_cycle(*span, cycle)
-            bars.setdefault((item, kind), []).extend((left, right - left) for left, right in parts)
+            for left, right in within_cycle(*span, cycle):
+                bars[kind].append([(left, top), (left, bottom), (right, bottom), (right, top)])
     with plt.rc_context(STYLE):
         ax = _lanes(cycle, items, ax)
-        for (item, kind), spans in bars.items():
-            ax.broken_barh(spans, (items.index(item) - 0.35, 0.7), facecolors=colours[kind])
+        # One collection a kind: with one an item, thousands of items would take seconds to draw.
+        for kind, corners in bars.items():
+            ax.add_collection(PolyCollection(corners, facecolors=colours[kind]))
         verdict = f"{plan.cost:,.5g} a day" if schedule.feasible else "cannot be run"
         ax.set_title(f"Runs: {len(schedule.runs)} in {cycle:.4g} days, {verdict}")
         keys: list[Artist] = [Patch(color=colour, label=kind) for kind, colour in colours.items()]
