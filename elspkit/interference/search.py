@@ -74,6 +74,7 @@ def find_certificate(
         disable=progress is False,
         delay=0 if progress else 2,
         leave=bool(progress),
+        mininterval=1,
         bar_format="{l_bar}{bar:30}| {elapsed}",
     ) as bar:
         search = _Search(problem, effort, bar)
