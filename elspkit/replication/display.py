@@ -1,7 +1,10 @@
 """Show computed cells beside the printed ones, in a notebook or on a page."""
 
+from collections import Counter
 from html import escape
+from itertools import count
 from math import isnan
+from string import ascii_lowercase
 
 import pandas as pd
 
@@ -37,7 +40,8 @@ def as_printed(entry: Entry) -> str:
 
 def table_html(title: str, corner: str, entries: list[Entry]) -> str:
     """A grid of our values, each with the printed one below it in grey."""
-    cells = {(entry.row, entry.column): _cell(entry) for entry in entries}
+    letters = _footnote_letters(entries)
+    cells = {(entry.row, entry.column): _cell(entry, letters) for entry in entries}
     rows, columns = (dict.fromkeys(labels) for labels in zip(*cells, strict=True))
     header = "".join(f"<th>{escape(label)}</th>" for label in (corner, *columns))
     body = "".join(
@@ -52,20 +56,23 @@ def table_html(title: str, corner: str, entries: list[Entry]) -> str:
         key += " At ≈, the print lies in the central 95% of our replications."
     return (
         f"<p><b>{escape(title)}.</b> {key}</p>"
-        f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>{_notes(entries)}"
+        f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>{_footnotes(letters)}"
     )
 
 
 def claims_html(entries: list[Entry]) -> str:
     """A line for each number or claim of the prose."""
+    letters = _footnote_letters(entries)
     body = "".join(
-        f'<tr{_tint(entry)}><td style="text-align:left">{escape(entry.row)}</td>'
+        f'<tr{_tint(entry)}><td style="text-align:left">'
+        f"{escape(entry.row)} {_references(entry, letters)}</td>"
         f"<td>{escape(entry.published)}</td><td>{escape(as_printed(entry))}</td>"
         f"<td>{entry.verdict}{_worth(entry)} {_MARKS.get(entry.verdict, '')}</td></tr>"
         for entry in entries
     )
     header = '<th style="text-align:left">in the text</th><th>printed</th><th>ours</th><th></th>'
-    return f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>{_notes(entries)}"
+    table = f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
+    return table + _footnotes(letters)
 
 
 def plain_html(frame: pd.DataFrame) -> str:
@@ -82,17 +89,34 @@ def _tint(entry: Entry) -> str:
     return f' style="background:{_TINTS[entry.verdict]}"' if entry.verdict in _TINTS else ""
 
 
-def _cell(entry: Entry) -> str:
-    ours = f"{_MARKS.get(entry.verdict, '')} {escape(as_printed(entry))}"
+def _cell(entry: Entry, letters: dict[str, str]) -> str:
+    ours = f"{_MARKS.get(entry.verdict, '')} {escape(as_printed(entry))}".strip()
     printed = f'<br><span style="opacity:.6">{escape(entry.published)}</span>'
-    return f"<td{_tint(entry)}>{ours}{printed if entry.published else ''}</td>"
+    content = _references(entry, letters) + ours + (printed if entry.published else "")
+    return f"<td{_tint(entry)}>{content}</td>"
 
 
-def _notes(entries: list[Entry]) -> str:
-    """Each note once, with its verdict's mark if all the cells that it covers share that."""
-    marks: dict[str, set[str]] = {}
-    for entry in entries:
-        for note in filter(None, entry.note.split(BETWEEN_NOTES)):
-            marks.setdefault(note, set()).add(_MARKS.get(entry.verdict, ""))
-    lines = (f"{min(own) if len(own) == 1 else ''} {note}" for note, own in marks.items())
-    return "".join(f'<p style="font-size:90%;margin:.3em 0">{escape(line)}</p>' for line in lines)
+def _notes_of(entry: Entry) -> list[str]:
+    return [note for note in entry.note.split(BETWEEN_NOTES) if note]
+
+
+def _footnote_letters(entries: list[Entry]) -> dict[str, str]:
+    """Each note once, with its letter. A note on the whole table needs none."""
+    counts = Counter(note for entry in entries for note in _notes_of(entry))
+    letters = (letter * length for length in count(1) for letter in ascii_lowercase)
+    return {note: next(letters) if cells < len(entries) else "" for note, cells in counts.items()}
+
+
+def _references(entry: Entry, letters: dict[str, str]) -> str:
+    return _superscript(",".join(sorted(filter(None, map(letters.get, _notes_of(entry))))))
+
+
+def _footnotes(letters: dict[str, str]) -> str:
+    return "".join(
+        f'<p style="font-size:90%;margin:.3em 0">{_superscript(letter)}{escape(note)}</p>'
+        for note, letter in letters.items()
+    )
+
+
+def _superscript(text: str) -> str:
+    return f'<sup style="opacity:.6">{text}</sup>&nbsp;' if text else ""
