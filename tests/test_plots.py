@@ -108,3 +108,18 @@ def test_a_schedule_shows_its_costs_or_its_faults_in_a_notebook(two_items):
     page = Schedule(tagged, [("<a>", 0, 0.5, 1.5)] * 20, 4)._repr_html_()
     assert "&lt;a&gt;" in page and "<a>" not in page
     assert page.count("<li>") == 9 and "13 more" in page and "data:image/png" in page
+
+
+def test_a_backlog_stays_in_its_own_lane(two_items):
+    ax = plots.stock(elspkit.solve(two_items, "backorder-lots", backorder_cost=0.01))
+    assert len(ax.lines) == 2
+    for lane, line in enumerate(ax.lines):
+        heights = line.get_ydata()
+        assert (heights.min(), heights.max()) == pytest.approx((lane - 0.4, lane + 0.4))
+
+
+def test_nothing_to_draw_is_a_clear_error(two_items):
+    with pytest.raises(elspkit.ScheduleError, match="not a Problem"):
+        plots.gantt(two_items)
+    with pytest.raises(elspkit.ScheduleError, match="no items to draw"):
+        plots.stock(elspkit.solve(two_items, "common-cycle"), [])

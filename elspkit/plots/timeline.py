@@ -104,7 +104,7 @@ def gantt_file(plan: Schedule | Solution, kind: str = "png") -> bytes:
 def stock(
     plan: Schedule | Solution, items: Sequence[str] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw each item's stock, scaled to its own peak. A backlog hangs below the lane's line.
+    """Draw each item's stock, scaled to fill its lane. A backlog has another colour.
 
     Parameters
     ----------
@@ -129,10 +129,15 @@ def stock(
             if item in schedule.problem.items:
                 names.append(f"{item}, machine {machine}" if len(schedules) > 1 else item)
                 paths.append(schedule.stock(item))
+    if not names:
+        raise ScheduleError("there are no items to draw: name some, or leave `items` out")
     with plt.rc_context(STYLE):
         ax = _lanes(max(schedule.cycle_days for schedule in schedules), names, ax)
         for lane, path in enumerate(paths):
-            floor, height = lane + 0.4, 0.8 * path / (path.abs().max() or 1)
+            # The lane holds the whole range, so that a backlog stays out of the next one.
+            deepest = min(path.min(), 0)
+            scale = 0.8 / (max(path.max(), 0) - deepest or 1)
+            floor, height = lane + 0.4 + scale * deepest, scale * path
             for side, colour in ((height > 0, COLOURS[5]), (height < -1e-6, COLOURS[1])):
                 ax.fill_between(
                     path.index, floor, floor - height, side, True, facecolor=colour, alpha=0.6

@@ -61,8 +61,10 @@ def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
 
 def schedules_of(plan: Schedule | Solution) -> tuple[Schedule, ...]:
     """What there is to draw. Raise if a solution has no schedule."""
-    if not isinstance(plan, Solution):
+    if isinstance(plan, Schedule):
         return (plan,)
+    if not isinstance(plan, Solution):
+        raise ScheduleError(f"a chart needs a Solution or a Schedule, not a {type(plan).__name__}")
     if not plan.schedules:
         raise ScheduleError(f"there is no schedule to plot: {' '.join(plan.notes)}")
     return plan.schedules
