@@ -38,7 +38,7 @@ def cost_by_hours(
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=2)
     title = "The dearer the hour, the shorter the best day; most plans cost more to run than stated"
-    figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
+    figure.suptitle(title)
     return figure
 
 

@@ -71,7 +71,7 @@ def plane(saving: xr.DataArray, printed: Sequence[tuple[float, float]]) -> Figur
     ax.text(0.98, 0.9, "cheaper together", transform=ax.transAxes, ha="right", color="white")
     ax.set(xlabel="holding cost × demand, A over B", ylabel="setup cost, A over B")
     title = "Making two parts at once pays above the line, as most of the paper's thresholds say"
-    ax.set_title(title, fontweight="bold")
+    figure.suptitle(title)
     ax.legend(loc="lower right", frameon=True, framealpha=1)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     figure.colorbar(filled, ax=ax, label="saving (%)", pad=0.02)

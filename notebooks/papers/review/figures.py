@@ -114,7 +114,7 @@ def partial_shortage(
     _cost_by_share(left, plan, never_short)
     _cheapest_choices(right, plan.problem, np.asarray(first_prices), np.asarray(second_prices))
     title = "Making part of a demand and buying the rest can be cheapest; the review rules it out"
-    figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
+    figure.suptitle(title)
     return figure
 
 
