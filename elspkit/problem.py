@@ -227,17 +227,17 @@ class Problem:
 
     @property
     def load(self) -> Floats:
-        """rho_i: the share of the machine's time that producing each item takes."""
+        """The share rho_i of the machine's time that producing each item takes."""
         return self.demand_rate / self.production_rate
 
     @property
     def utilisation(self) -> float:
-        """rho: the share of the machine's time spent producing, setups aside."""
+        """The share rho of the machine's time spent producing, setups aside."""
         return float(self.load.sum())
 
     @property
     def spare_time(self) -> float:
-        """1 - rho: the share of one machine's time that is left for setups and idling.
+        """The share 1 - rho of one machine's time that is left for setups and idling.
 
         It raises `ProblemError` for a plant that needs several machines.
         """

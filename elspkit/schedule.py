@@ -154,7 +154,7 @@ class Schedule:
 
     @property
     def cost(self) -> float:
-        """Money a day: the sum of `item_costs`."""
+        """The sum of `item_costs`, in money a day."""
         return float(self.item_costs().to_numpy().sum())
 
     def item_costs(self) -> pd.DataFrame:

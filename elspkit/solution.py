@@ -138,7 +138,7 @@ class Solution:
 
     @property
     def classical(self) -> bool:
-        """Whether it solves the classical problem: one machine, and no rules or charges."""
+        """Whether it solves the classical problem, with one machine and no rules or charges."""
         ruled = any(each.rules for each in self.schedules)
         return not (self.model or self.charges or ruled or len(self.schedules) > 1)
 

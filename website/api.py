@@ -18,6 +18,9 @@ from sphinx.ext.napoleon.docstring import NumpyDocstring
 import elspkit
 from elspkit.methods import METHODS
 
+# What a new user meets first. The package's other names follow, and its errors come last.
+FIRST = ("load", "Problem", "solve", "Solution", "Schedule", "simulate")
+
 
 def reference_pages() -> dict[str, str]:
     modules = dict(sorted(_module_pages()))
@@ -51,8 +54,13 @@ def _module_pages() -> Iterator[tuple[str, str]]:
         }
         seen |= set(map(id, new.values()))
         if new:
-            entries = (_entry(member, value) for member, value in new.items())
+            entries = (_entry(member, value) for member, value in sorted(new.items(), key=_place))
             yield name, "\n\n".join([_heading(name, "="), f".. automodule:: {name}", *entries])
+
+
+def _place(entry: tuple[str, object]) -> tuple[int, bool]:
+    name = entry[0]
+    return FIRST.index(name) if name in FIRST else len(FIRST), name.endswith("Error")
 
 
 def _entry(name: str, value: object) -> str:
