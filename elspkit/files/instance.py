@@ -13,6 +13,7 @@ from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import INSTANCE, Field
 from elspkit.files.reader.grid import Grid
 from elspkit.files.reader.headers import BEST
+from elspkit.files.reader.layout import names_items
 from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.remarks import stated_number, warnings
 from elspkit.files.reader.rows import find_items
@@ -104,8 +105,15 @@ def _columns_to_use(table: Table, grids: Sequence[Grid]) -> list[Column]:
     return columns
 
 
+def _spare_headers(table: Table, found: list[Column]) -> str:
+    """The headers that might hold a missing quantity."""
+    columns = table.columns
+    spoken_for = [*filter(names_items, columns.headings), *columns.fitting("carrying_rate")]
+    return columns.listed([*spoken_for, *(column.heading for column in found)])
+
+
 def _missing(table: Table, missing: list[str], found: list[Column]) -> ProblemError:
-    spare = table.columns.listed([column.heading for column in found])
+    spare = _spare_headers(table, found)
     names = [name for each in missing for name in each.partition(",")[0].split(" or ")]
     options = ", ".join(f"--column {name}=HEADER" for name in names)
     among = (
@@ -126,7 +134,7 @@ def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) 
         cell, value = stated
         rate = value / 100 if value >= 1 else value
         return ProblemError(f"{message} {rate:g}, if cell {cell.quoted} is for a year")
-    spare = table.columns.listed([column.heading for column in found])
+    spare = _spare_headers(table, found)
     among = f", or --column carrying_rate=HEADER if it is among {spare}" * bool(spare)
     return ProblemError(f"{message} 0.1 for 10% a year{among}")
 

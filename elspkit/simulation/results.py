@@ -8,6 +8,7 @@ import io
 import json
 import os
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -96,8 +97,8 @@ def interval(
     values: xr.DataArray, confidence: float = CONFIDENCE
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over replications, and its interval's half-width, which is NaN for a single one."""
-    if not 0 < confidence < 1:
-        raise ElspError(f"confidence is {confidence:g}, and must lie between 0 and 1")
+    if not isinstance(confidence, Real) or not 0 < confidence < 1:
+        raise ElspError(f"confidence is {confidence!r}, and must lie between 0 and 1")
     count, mean = values.sizes["replication"], values.mean("replication")
     if count < 2:
         return mean, mean * np.nan

@@ -107,7 +107,9 @@ def compare_hours(
     """
     needed = problem.utilisation * problem.hours_per_day
     rows: dict[float, dict[str, object]] = {}
-    for open_hours in hours if isinstance(hours, Iterable) else [hours]:
+    for given in hours if isinstance(hours, Iterable) and not isinstance(hours, str) else [hours]:
+        # A number keeps its type, so that whole hours give a whole index.
+        open_hours = checked_hours(given) if isinstance(given, str) else given
         facility = daily_facility_cost(open_hours, hourly_cost)
         rows[open_hours] = {"utilisation": needed / open_hours}
         if needed >= open_hours * (1 - 1e-12):

@@ -192,7 +192,7 @@ def test_doubt_is_asked_and_the_advice_is_right(as_csv, changes, answers):
         ({"cost": {"Setup cost per hour": COST}}, "has time in its unit.*convert"),
         ({"cost": {"Setup cost (USD)": COST}, "price": {"Price (CAD)": PRICE}}, "in cad.*in usd"),
         ({"price": {"Price": PRICE, "Currency": ["EUR", "USD", "EUR"]}}, "in usd.*in eur"),
-        ({"time": {}}, "missing: setup_time.*may hold zeros"),
+        ({"time": {}}, r"missing: setup_time\. Add a column.*may hold zeros"),
     ],
 )
 def test_what_is_something_else_is_not_taken(as_csv, changes, message):

@@ -302,6 +302,7 @@ def test_bad_requests_name_their_cause(bomberger, options, message):
         (lambda: Rule(groups=["2+3", "3+4"]), "in two groups"),
         (lambda: Rule(groups=["2+3"], strips="AB"), "each of 1 groups"),
         (lambda: Rule(always_joint="2"), "in no group"),
+        (lambda: Rule(cycles=5), "must map names to days"),
         (lambda: Reading(idling="never"), "choose from all-full"),
         (lambda: FixedCycle("plan"), "needs a Schedule"),
     ],

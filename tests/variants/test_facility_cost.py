@@ -50,3 +50,7 @@ def test_a_cheap_second_shift_lengthens_the_day():
 def test_bad_input(hours, hourly_cost, message):
     with pytest.raises(ProblemError, match=message):
         compare_hours(EXAMPLE, hours, hourly_cost)
+
+
+def test_hours_as_text_are_read_as_numbers():
+    assert compare_hours(EXAMPLE, ["8"]).at[8, "total"] == compare_hours(EXAMPLE, 8).at[8, "total"]

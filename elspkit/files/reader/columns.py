@@ -93,6 +93,10 @@ class Columns:
         self._require_one_meaning(best[0])
         return self._with_stated_unit(best[0])
 
+    def fitting(self, name: str) -> list[Heading]:
+        """The headings that can be read as this field."""
+        return [column.heading for column in self._found if column.field.name == name]
+
     def unused(self, used: Sequence[Heading]) -> list[Heading]:
         """The headings apart from these, with a series once."""
         taken, rest = {position for heading in used for position in heading.positions}, []
@@ -122,7 +126,7 @@ class Columns:
         own = column.field
         kinds = [own, *([self._fields[own.twin]] if own.twin else [])]
         # A carrying rate and a holding cost may both be there, each with a unit of its own.
-        names = [each.name for each in kinds if each is own or not self._has(each)]
+        names = [each.name for each in kinds if each is own or not self.fitting(each.name)]
         if (name := next((name for name in names if name in self._reading.units), None)) is None:
             return column
         text = self._reading.units[name]
@@ -131,9 +135,6 @@ class Columns:
                 return column._replace(field=field, unit=unit, stated=True)
         choices = column.offer(*in_doubt(own, text).choices)
         raise ProblemError(f"--unit {name}: {text!r} is no unit that we know for it: try {choices}")
-
-    def _has(self, field: Field) -> bool:
-        return any(column.field is field for column in self._found)
 
     def _require_one_meaning(self, column: Column) -> None:
         """A bare "Setup" is the cost if another column is the time, and the other way round."""

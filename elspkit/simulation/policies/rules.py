@@ -97,7 +97,12 @@ class Rule(BasePolicy):
         groups = as_groups(self.groups)
         vars(self).update(groups=groups, always_joint=tuple(map(str, listed(self.always_joint))))
         if self.cycles is not None:
-            given = dict(self.cycles).items()
+            try:
+                given = dict(self.cycles).items()
+            except (TypeError, ValueError):
+                raise ElspError(
+                    f"cycles is {self.cycles!r}, and must map names to days, as in {{'8': 20}}"
+                ) from None
             vars(self)["cycles"] = {str(k): number(f"the cycle of {k}", v) for k, v in given}
         number("safety_factor", self.safety_factor, zero_allowed=True)
         letters = str(self.strips)
