@@ -36,6 +36,10 @@ READ = [
     {"demand": {"Demand per day in thousands": usual("demand", 1e-3)}},
     {"demand": {"Demand (pcs/a)": usual("demand", 240)}},
     {"demand": {"Demand (D)": DEMAND}},
+    {"demand": {"Half-yearly demand": usual("demand", 120)}},
+    {"demand": {"Semiannual demand (pcs)": usual("demand", 120)}},
+    {"demand": {"Demand/fortnight": usual("demand", 10)}},
+    {"rate": {"UPH": usual("rate", 1 / 8)}},
     {"demand": {"Forecast per month": usual("demand", 20)}},
     {"demand": {"Demand": DEMAND, "Demand forecast": OTHER, "Demand min": OTHER}},
     {"demand": {"Demand value": OTHER, "Demand": DEMAND, "Sales ($)": OTHER, "Demand days": OTHER}},
@@ -178,6 +182,28 @@ def test_doubt_is_asked_and_the_advice_is_right(as_csv, changes, answers):
     path = as_csv(rows(**changes))
     assert "cell " in question(path)
     assert_is_the_plant(answered(path, *answers))
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "unit"),
+    [
+        ("Bi-weekly demand", 10, "per 2 weeks"),
+        ("4-weekly demand", 20, "per 4 weeks"),
+        ("Three month demand", 60, "per 3 months"),
+        ("Demand every other day", 2, "per 2 days"),
+        ("Annual demand in lakhs", 240e-5, "100000 per year"),
+    ],
+)
+def test_a_chosen_column_does_not_lose_a_number_in_its_header(as_csv, header, factor, unit):
+    path, columns = as_csv(rows(demand={header: usual("demand", factor)})), {"demand_rate": header}
+    assert "--unit demand_rate" in question(path, columns=columns)
+    assert_is_the_plant(elspkit.load(path, columns=columns, units={"demand_rate": unit}))
+
+
+@pytest.mark.parametrize("header", ["Line 2 daily demand", "Domestic daily demand"])
+def test_a_chosen_column_may_have_words_that_are_no_unit(as_csv, header):
+    path = as_csv(rows(demand={header: DEMAND}))
+    assert_is_the_plant(elspkit.load(path, columns={"demand_rate": header}))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from elspkit.files.reader import vocabulary as known
@@ -45,12 +46,15 @@ def as_chosen(text: str, field: Field) -> Meaning:
     """The reading of a header that the user says is this field.
 
     One word that is not known may be its name. Any more may hide a unit of time, so one is needed.
+    A number in words is never passed over.
     """
     own = list(_as_field(text, field))
     if understood := [meaning for meaning in own if meaning.unit is not None]:
         return understood[0]._replace(fit=BEST)
     if own:
         return own[0]._replace(fit=BEST)
+    if _has_unread_number(text, field):
+        return in_doubt(field, text)
     outside, brackets = _parts(text)
     if len(outside) == 1 and len(outside[0]) == 1 and outside[0] < "\u0400":
         outside = ()  # A symbol.
@@ -148,6 +152,16 @@ def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
         else:
             fit = LAST_RESORT if kind == "others" or qualified else LOOSE
         yield Meaning(field, None, fit, choices or in_doubt(field, text).choices)
+
+
+def _has_unread_number(text: str, field: Field) -> bool:
+    """As in "Bi-weekly demand", "4-weekly demand" and "Cost in lakhs", but not "Line 2 daily"."""
+    found = words(text)
+    numbers = known.MULTIPLES | {*re.findall(r"\b(\d{1,2})-", text)}
+    periods = {*known.TIMES, *known.EVERY} if field.dimension.time else set()
+    return not known.UNREAD_SCALES.isdisjoint(found) or any(
+        before in numbers and word in periods for before, word in pairwise(found)
+    )
 
 
 def _is_another_column(outside: Words, name: Words, field: Field) -> bool:

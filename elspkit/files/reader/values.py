@@ -109,9 +109,10 @@ def _question(column: Column) -> str:
         choices += ", with the hours of your shift"
     elif field.twin == "operation_hours" and (times := sorted(found & known.TIMES.keys())):
         choices += " or " + advice("--unit", [f"{field.name}={known.TIMES[times[0]]}s per unit"])
+    example = ', such as "per 2 weeks"' if field.dimension.time < 0 else ""
     return (
         f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}; or write "
-        "out its whole unit"
+        f"out its whole unit{example}"
     )
 
 

@@ -63,6 +63,13 @@ SCALES = {
     "millions": 1e6, "mio": 1e6, "hundred": 100, "hundreds": 100, "dozen": 12, "dozens": 12,
     "doz": 12,
 }  # fmt: skip
+# Numbers in words that are not applied. Before a period they change its length: bi-weekly may be
+# every two weeks or twice a week.
+MULTIPLES = _set(
+    "half semi bi tri twice other two three four five six seven eight nine ten eleven twelve "
+    "thirteen"
+)
+UNREAD_SCALES = _set("lakh lakhs crore crores billion billions bn mn mln")
 PERCENT, CENTS = _set("% percent pct"), _set("cent cents ¢ ct")
 # What a setup's cost or time may be counted for.
 EVENTS = _set("setup changeover lot batch run order")
