@@ -8,7 +8,6 @@ import io
 import json
 import os
 from collections.abc import Mapping
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import stdtrit
 
-from elspkit._checks import Integers
+from elspkit._checks import Integers, number
 from elspkit._defaults import CONFIDENCE
 from elspkit.errors import ElspError
 from elspkit.files.writing import replacing
@@ -97,7 +96,7 @@ def interval(
     values: xr.DataArray, confidence: float = CONFIDENCE
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over replications, and its interval's half-width, which is NaN for a single one."""
-    if not isinstance(confidence, Real) or not 0 < confidence < 1:
+    if isinstance(confidence, str) or number("confidence", confidence) >= 1:
         raise ElspError(f"confidence is {confidence!r}, and must lie between 0 and 1")
     count, mean = values.sizes["replication"], values.mean("replication")
     if count < 2:

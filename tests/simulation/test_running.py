@@ -327,3 +327,11 @@ def test_groups_that_are_no_list_get_a_clear_error():
 def test_a_word_for_backorders_is_not_taken_for_yes(bomberger):
     with pytest.raises(elspkit.ElspError, match="True or False"):
         elspkit.simulate(bomberger, backorders="no")
+
+
+def test_a_confidence_is_any_number_between_0_and_1(bomberger):
+    runs = simulate(bomberger, replications=3)
+    assert summary(runs, confidence=np.array(0.9)).equals(summary(runs, confidence=0.9))
+    for bad in (0, -0.5, 1, "0.9", None):
+        with pytest.raises(ElspError, match="confidence is"):
+            summary(runs, confidence=bad)
