@@ -54,10 +54,7 @@ def table_html(title: str, corner: str, entries: list[Entry]) -> str:
     key = "Ours above, the print below." if printed else "Our copy has no values to compare with."
     if any(entry.verdict == "close" for entry in entries):
         key += " At ≈, the print lies in the central 95% of our replications."
-    return (
-        f"<p><b>{escape(title)}.</b> {key}</p>"
-        f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>{_footnotes(letters)}"
-    )
+    return f"<p><b>{escape(title)}.</b> {key}</p>{_with_footnotes(header, body, letters)}"
 
 
 def claims_html(entries: list[Entry]) -> str:
@@ -71,8 +68,7 @@ def claims_html(entries: list[Entry]) -> str:
         for entry in entries
     )
     header = '<th style="text-align:left">in the text</th><th>printed</th><th>ours</th><th></th>'
-    table = f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
-    return table + _footnotes(letters)
+    return _with_footnotes(header, body, letters)
 
 
 def plain_html(frame: pd.DataFrame) -> str:
@@ -111,8 +107,9 @@ def _references(entry: Entry, letters: dict[str, str]) -> str:
     return _superscript(",".join(sorted(filter(None, map(letters.get, _notes_of(entry))))))
 
 
-def _footnotes(letters: dict[str, str]) -> str:
-    return "".join(
+def _with_footnotes(header: str, body: str, letters: dict[str, str]) -> str:
+    table = f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
+    return table + "".join(
         f'<p style="font-size:90%;margin:.3em 0">{_superscript(letter)}{escape(note)}</p>'
         for note, letter in letters.items()
     )
