@@ -46,7 +46,7 @@ def as_chosen(text: str, field: Field) -> Meaning:
     """The reading of a header that the user says is this field.
 
     One word that is not known may be its name. Any more may hide a unit of time, so one is needed.
-    A number in words is never passed over.
+    Beside a stated unit, unknown words are passed over, except the numbers in the vocabulary.
     """
     own = list(_as_field(text, field))
     if understood := [meaning for meaning in own if meaning.unit is not None]:
