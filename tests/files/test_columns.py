@@ -36,6 +36,7 @@ READ = [
     {"demand": {"Demand per day in thousands": usual("demand", 1e-3)}},
     {"demand": {"Demand (pcs/a)": usual("demand", 240)}},
     {"demand": {"Demand (D)": DEMAND}},
+    {"demand": {"Daily demand in tens": usual("demand", 0.1)}},
     {"demand": {"Half-yearly demand": usual("demand", 120)}},
     {"demand": {"Semiannual demand (pcs)": usual("demand", 120)}},
     {"demand": {"Demand/fortnight": usual("demand", 10)}},
@@ -200,10 +201,48 @@ def test_a_chosen_column_does_not_lose_a_number_in_its_header(as_csv, header, fa
     assert_is_the_plant(elspkit.load(path, columns=columns, units={"demand_rate": unit}))
 
 
+def warned(problem):
+    return " ".join(note for note in problem.notes if note.startswith("Warning"))
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "unit", "word"),
+    [
+        ("Daily demand x10", 0.1, "tens per day", "10"),
+        ("Double day demand", 2, "per 2 days", "double"),
+        ("Bedarf pro Tag in Dutzend", 1 / 12, "dozen per day", None),
+        ("Bedarf in Dutzend pro Tag", 1 / 12, "dozen per day", "dutzend"),
+        ("Line 2 daily demand", 1, "per day", "2"),
+        ("Domestic daily demand", 1, "per day", "domestic"),
+    ],
+)
+def test_a_chosen_column_names_the_words_that_it_passes_over(as_csv, header, factor, unit, word):
+    path, columns = as_csv(rows(demand={header: usual("demand", factor)})), {"demand_rate": header}
+    if word is None:
+        assert "--unit demand_rate" in question(path, columns=columns)
+    else:
+        assert f"{word!r}. If that changes the unit" in warned(elspkit.load(path, columns=columns))
+    settled = elspkit.load(path, columns=columns, units={"demand_rate": unit})
+    assert_is_the_plant(settled)
+    assert not warned(settled)
+
+
 @pytest.mark.parametrize("header", ["Line 2 daily demand", "Domestic daily demand"])
 def test_a_chosen_column_may_have_words_that_are_no_unit(as_csv, header):
     path = as_csv(rows(demand={header: DEMAND}))
     assert_is_the_plant(elspkit.load(path, columns={"demand_rate": header}))
+
+
+def test_a_chosen_series_names_the_words_that_it_passes_over(as_csv):
+    path = as_csv(rows(demand=dict(series([f"Demand x10 {month}" for month in MONTHS], 20))))
+    assert "'10'" in warned(elspkit.load(path, columns={"demand_rate": "Demand x10"}))
+
+
+@pytest.mark.parametrize("header", ["Bedarf", "Bedarf pro Tag", "Total daily demand"])
+def test_a_chosen_column_does_not_warn_of_its_name(as_csv, header):
+    problem = elspkit.load(as_csv(rows(demand={header: DEMAND})), columns={"demand_rate": header})
+    assert_is_the_plant(problem)
+    assert not warned(problem)
 
 
 @pytest.mark.parametrize(

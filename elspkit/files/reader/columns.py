@@ -22,6 +22,7 @@ class Column(NamedTuple):
     unit: Unit | None
     fit: int
     choices: tuple[Unit, ...]
+    unread: tuple[str, ...]
     chosen: bool = False
     stated: bool = False
 
@@ -132,7 +133,7 @@ class Columns:
         text = self._reading.units[name]
         for field in sorted(kinds, key=lambda field: field.name != name):
             if (unit := read_unit(text, field.dimension)) is not None:
-                return column._replace(field=field, unit=unit, stated=True)
+                return column._replace(field=field, unit=unit, unread=(), stated=True)
         choices = column.offer(*in_doubt(own, text).choices)
         raise ProblemError(f"--unit {name}: {text!r} is no unit that we know for it: try {choices}")
 

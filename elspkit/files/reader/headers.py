@@ -19,12 +19,16 @@ BEST, LOOSE, LAST_RESORT = range(3)
 
 
 class Meaning(NamedTuple):
-    """One way to read a header. If `unit` is None it is in doubt, and `choices` are likely ones."""
+    """One way to read a header. If `unit` is None it is in doubt, and `choices` are likely ones.
+
+    `unread` are the words that were passed over, in a header that the user has chosen.
+    """
 
     field: Field
     unit: Unit | None
     fit: int = BEST
     choices: tuple[Unit, ...] = ()
+    unread: Words = ()
 
 
 @lru_cache(maxsize=10_000)
@@ -46,7 +50,7 @@ def as_chosen(text: str, field: Field) -> Meaning:
     """The reading of a header that the user says is this field.
 
     One word that is not known may be its name. Any more may hide a unit of time, so one is needed.
-    Beside a stated unit, unknown words are passed over, except the numbers in the vocabulary.
+    Where the unit is whole without them, they are left `unread`, unless they are known numbers.
     """
     own = list(_as_field(text, field))
     if understood := [meaning for meaning in own if meaning.unit is not None]:
@@ -69,7 +73,8 @@ def as_chosen(text: str, field: Field) -> Meaning:
     plain = known.LABELS | known.QUALIFIERS | known.NAME_QUALIFIERS | known.FILLERS | known.EVENTS
     unknown = [word for word in outside[:ratio] if not is_unit_word(word) and word not in plain]
     stated = tuple(word for word in outside[:ratio] if is_unit_word(word)) + outside[ratio:]
-    meaning = _with_unit(field, [stated, *brackets], field.symbols)
+    unread = tuple(unknown) if len(unknown) > (not rests) else ()
+    meaning = _with_unit(field, [stated, *brackets], field.symbols)._replace(unread=unread)
     hints = [
         word
         for word in unknown
@@ -77,7 +82,7 @@ def as_chosen(text: str, field: Field) -> Meaning:
     ]
     if meaning.unit is not None and field.dimension.time and not meaning.unit.time:
         numbered = any(word.isdigit() for word in stated)
-        if hints or numbered or len(unknown) > (not rests):
+        if hints or numbered or unread:
             return in_doubt(field, text)
     return meaning if meaning.unit or meaning.choices else in_doubt(field, text)
 
@@ -131,7 +136,7 @@ def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
         per_something = first in known.PER and (kind == "names" or not known.EVENTS & {*rest})
         if alone.unit is None and not alone.choices and not per_something:
             continue
-        _, unit, _, choices = _with_unit(field, parts, symbols)
+        _, unit, _, choices, _ = _with_unit(field, parts, symbols)
         shown = (unit or Unit()).with_defaults(read_unit(in_cells, field.dimension) or Unit())
         if kind == "by_unit" and not (unit is not None and _is_whole(shown, name, field)):
             continue

@@ -172,13 +172,14 @@ def _series_meanings(heading: Heading, fields: Sequence[Field]) -> list[Meaning]
 
 def _over_periods(heading: Heading, field: Field, text: str) -> Meaning:
     """A series is a quantity for each period, unless its header has another unit of time."""
-    unit = as_chosen(text, field).unit
-    if unit is not None and unit.time:
-        return Meaning(field, unit, LOOSE)
-    lengths = period_lengths(heading.periods)
-    if len(lengths) == 1 and (unit := as_chosen(f"{text} (per {min(lengths)})", field).unit):
-        dates = calendars(heading.periods)
-        if unit.time == "day" and dates and len({day.weekday() for day in dates[0]}) == 7:
-            unit = unit._replace(span=CALENDAR_DAY, time="week")
-        return Meaning(field, unit, LOOSE)
+    meaning = as_chosen(text, field)
+    if meaning.unit is not None and meaning.unit.time:
+        return meaning._replace(fit=LOOSE)
+    if len(lengths := period_lengths(heading.periods)) == 1:
+        meaning = as_chosen(f"{text} (per {min(lengths)})", field)
+        if unit := meaning.unit:
+            dates = calendars(heading.periods)
+            if unit.time == "day" and dates and len({day.weekday() for day in dates[0]}) == 7:
+                unit = unit._replace(span=CALENDAR_DAY, time="week")
+            return meaning._replace(unit=unit, fit=LOOSE)
     return in_doubt(field, text)._replace(fit=LOOSE)

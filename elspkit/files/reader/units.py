@@ -105,7 +105,7 @@ class Unit(NamedTuple):
     def spelt(self, dimension: Dimension) -> str:
         """In words that `parse_unit` reads back, such as "1000 kg per week"."""
         hundredth = "cents" if dimension.money else "%"
-        scales = {0: "", 0.01: hundredth, 1e3: "thousand", 1e6: "million"}
+        scales = {0: "", 0.01: hundredth, 10: "tens", 12: "dozen", 1e3: "thousand", 1e6: "million"}
         above = [scales.get(self.scale, f"{self.scale:.0f}"), self.currency]
         below = []
         if dimension.quantity > 0:

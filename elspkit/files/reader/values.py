@@ -37,6 +37,7 @@ def read_values(table: Table, columns: Sequence[Column]) -> dict[Column, list[Va
     _require_one_currency(read)
     table.sources += [_source(column, values) for column, values in read.items()]
     table.notes.insert(0, _ASSUMED * any("* from " in source for source in table.sources))
+    table.notes += [_passed_over(column) for column in columns if column.unread]
     return read
 
 
@@ -113,6 +114,14 @@ def _question(column: Column) -> str:
     return (
         f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}; or write "
         f"out its whole unit{example}"
+    )
+
+
+def _passed_over(column: Column) -> str:
+    unread = listing([repr(word) for word in column.unread])
+    return (
+        f"Warning: not understood in cell {column.heading.cell.quoted}: {unread}. If that changes "
+        f"the unit, give the whole unit with --unit {column.field.name}=UNIT."
     )
 
 

@@ -61,7 +61,7 @@ for _code, _signs in _MONEY.items():
 SCALES = {
     "k": 1e3, "000": 1e3, "000s": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6,
     "millions": 1e6, "mio": 1e6, "hundred": 100, "hundreds": 100, "dozen": 12, "dozens": 12,
-    "doz": 12,
+    "doz": 12, "tens": 10,
 }  # fmt: skip
 # Numbers in words that are not applied. Before a period they change its length: bi-weekly may be
 # every two weeks or twice a week.
