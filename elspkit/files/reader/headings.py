@@ -175,11 +175,11 @@ def _over_periods(heading: Heading, field: Field, text: str) -> Meaning:
     meaning = as_chosen(text, field)
     if meaning.unit is not None and meaning.unit.time:
         return meaning._replace(fit=LOOSE)
-    if len(lengths := period_lengths(heading.periods)) == 1:
-        meaning = as_chosen(f"{text} (per {min(lengths)})", field)
-        if unit := meaning.unit:
-            dates = calendars(heading.periods)
-            if unit.time == "day" and dates and len({day.weekday() for day in dates[0]}) == 7:
-                unit = unit._replace(span=CALENDAR_DAY, time="week")
-            return meaning._replace(unit=unit, fit=LOOSE)
-    return in_doubt(field, text)._replace(fit=LOOSE)
+    lengths = period_lengths(heading.periods)
+    each = as_chosen(f"{text} (per {min(lengths)})", field) if len(lengths) == 1 else None
+    if each is None or each.unit is None:
+        return in_doubt(field, text)._replace(fit=LOOSE)
+    unit, dates = each.unit, calendars(heading.periods)
+    if unit.time == "day" and dates and len({day.weekday() for day in dates[0]}) == 7:
+        unit = unit._replace(span=CALENDAR_DAY, time="week")
+    return each._replace(unit=unit, fit=LOOSE)
