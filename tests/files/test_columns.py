@@ -209,6 +209,8 @@ def warned(problem):
     ("header", "factor", "unit", "word"),
     [
         ("Daily demand x10", 0.1, "tens per day", "10"),
+        ("Daily qty x10", 0.1, "tens per day", "10"),
+        ("Daily volume x ten", 0.1, "tens per day", "ten"),
         ("Double day demand", 2, "per 2 days", "double"),
         ("Bedarf pro Tag in Dutzend", 1 / 12, "dozen per day", None),
         ("Bedarf in Dutzend pro Tag", 1 / 12, "dozen per day", "dutzend"),

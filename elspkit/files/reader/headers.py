@@ -49,8 +49,8 @@ def meanings(text: str, fields: Sequence[Field], in_cells: str = "") -> list[Mea
 def as_chosen(text: str, field: Field) -> Meaning:
     """The reading of a header that the user says is this field.
 
-    One word that is not known may be its name. Any more may hide a unit of time, so one is needed.
-    Where the unit is whole without them, they are left `unread`, unless they are known numbers.
+    One word that is not known may be its name, if it is no number. Any others may hide a unit of
+    time, so one is needed. Where the unit is whole without them, they are left `unread`.
     """
     own = list(_as_field(text, field))
     if understood := [meaning for meaning in own if meaning.unit is not None]:
@@ -73,7 +73,8 @@ def as_chosen(text: str, field: Field) -> Meaning:
     plain = known.LABELS | known.QUALIFIERS | known.NAME_QUALIFIERS | known.FILLERS | known.EVENTS
     unknown = [word for word in outside[:ratio] if not is_unit_word(word) and word not in plain]
     stated = tuple(word for word in outside[:ratio] if is_unit_word(word)) + outside[ratio:]
-    unread = tuple(unknown) if len(unknown) > (not rests) else ()
+    is_name = not rests and len(unknown) == 1 and not _is_number(unknown[0])
+    unread = () if is_name else tuple(unknown)
     meaning = _with_unit(field, [stated, *brackets], field.symbols)._replace(unread=unread)
     hints = [
         word
@@ -157,6 +158,10 @@ def _as_field(text: str, field: Field, in_cells: str = "") -> Iterator[Meaning]:
         else:
             fit = LAST_RESORT if kind == "others" or qualified else LOOSE
         yield Meaning(field, None, fit, choices or in_doubt(field, text).choices)
+
+
+def _is_number(word: str) -> bool:
+    return word[0].isdigit() or word in known.MULTIPLES
 
 
 def _has_unread_number(text: str, field: Field) -> bool:
