@@ -80,10 +80,8 @@ def in_item_order(field: str, values: Any, items: Sequence[str], default: Any = 
     return [named.get(item, gap) for item, gap in zip(items, gaps, strict=True)]
 
 
-def per_item(
-    field: str, values: Any, items: Sequence[str], *, zero_allowed: bool = False
-) -> Floats:
-    """A checked number for each item: from one for all, a list, or a mapping or Series by name."""
+def per_item(field: str, values: Any, items: Sequence[str], **allowed: bool) -> Floats:
+    """A `number` for each item: from one for all, a list, or a mapping or Series by name."""
     if has_names(values):
         values = in_item_order(field, values, items)
     cells = np.asarray(values, dtype=object)
@@ -95,7 +93,7 @@ def per_item(
         )
     return np.array(
         [
-            number(f"item {item!r}: {field}", cell, zero_allowed=zero_allowed)
+            number(f"item {item!r}: {field}", cell, **allowed)
             for item, cell in zip(items, cells, strict=True)
         ]
     )

@@ -13,7 +13,7 @@ from rich.table import Table
 from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._shared import AsJson, plain_console
-from elspkit.errors import ElspWarning, warn
+from elspkit.errors import ElspError, ElspWarning, warn
 
 _TRIAL_REPLICATIONS = 100
 # The words that are printed for these JSON keys.
@@ -81,6 +81,18 @@ def simulate(
     history_sheet: Annotated[
         str | None, typer.Option(help="The sheet of the workbook in --demand.")
     ] = None,
+    recover: Annotated[
+        bool,
+        typer.Option("--recover", help="Let fixed-cycle get on to its cycle from any stock."),
+    ] = False,
+    opening_stock: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="In units: one number for all items, a list in their order (20,0,35), or "
+            "ITEM=UNITS, repeated, where the others keep the default. Or policy, for each "
+            "policy's own. By default half of an item's peak stock on its own economic cycle."
+        ),
+    ] = None,
 ) -> None:
     """Simulate policies under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
@@ -88,8 +100,8 @@ def simulate(
     from elspkit.simulation import diagnosis
     from elspkit.simulation.demand import names_a_file, scaled
     from elspkit.simulation.policies.catalogue import as_policy
-    from elspkit.simulation.policies.fixed_cycle import DEFAULT_METHOD
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
+    from elspkit.simulation.policies.timetable import DEFAULT_METHOD
 
     history: Any = None
     notes: list[str] = []
@@ -109,12 +121,17 @@ def simulate(
         problem = instance.read()
     if save is not None:
         check_writable(save)
+    stock = _opening_stock(opening_stock, problem) if opening_stock else None
+
+    def policy(name: str) -> Any:
+        given = {"groups": group or (), "strips": strips, "recover": recover}
+        plain = as_policy(name)
+        return plain.replace(**{k: v for k, v in given.items() if k in plain.parameter_names()})
 
     def run(names: list[str], replications: int) -> Any:
-        policies = [as_policy(name).replace(groups=group or ()) for name in names]
         return simulation.simulate(
             problem,
-            [p.replace(strips=strips) if isinstance(p, simulation.Rule) else p for p in policies],
+            list(map(policy, names)),
             days=days,
             replications=replications,
             seed=seed,
@@ -123,6 +140,7 @@ def simulate(
             variation=variation,
             backorders=backorders,
             shortage_cost=shortage_cost,
+            opening_stock=stock,
             reading=simulation.PAPER_READING if paper_reading else None,
         )
 
@@ -134,6 +152,8 @@ def simulate(
         runs = run(rule or [RULE], replications)
         if strips != STRIP and set(rule or [RULE]).isdisjoint(PAPER_RULES):
             warn("--strips is ignored: it applies only to the papers' rules")
+        if recover and "fixed-cycle" not in (rule or ()):
+            warn("--recover is ignored: it applies only to the rule fixed-cycle")
         if history_sheet is not None and history is None:
             warn("--history-sheet is ignored: it applies only to a file in --demand")
     if save is not None:
@@ -154,6 +174,8 @@ def simulate(
     }
     if history is not None:
         record["assumptions"]["demand"] = f"whole days drawn from {demand}"
+    if opening_stock:
+        record["assumptions"]["opening stock"] = f"as given: {' '.join(opening_stock)}"
     if schedule := diagnosis.deterministic_schedule(problem):
         record["deterministic"] = {"method": DEFAULT_METHOD, "total_a_day": schedule.cost}
         record["warnings"] += diagnosis.warnings(runs, schedule, trial)
@@ -161,6 +183,24 @@ def simulate(
         typer.echo(json.dumps(record, indent=2))
     else:
         _print(record, problem.summary())
+
+
+def _opening_stock(texts: list[str], problem: Any) -> Any:
+    """The option of `simulate` that these values of --opening-stock stand for."""
+    from elspkit.simulation.policies.base import item_values
+    from elspkit.simulation.policies.target_cycles import half_a_lot
+
+    if texts == ["policy"]:
+        return "policy"
+    cells = []
+    for text in texts:  # An item's name may have a comma.
+        cells += [text] if text.count("=") == 1 else text.split(",")
+    values: Any = cells[0] if len(cells) == 1 else cells
+    if any("=" in cell for cell in cells):
+        values = {name.strip(): units for name, _, units in (c.rpartition("=") for c in cells)}
+        if "" in values or len(values) < len(cells):
+            raise ElspError("--opening-stock needs ITEM=UNITS in every value, and each item once")
+    return item_values("--opening-stock", values, problem, half_a_lot(problem), signed=True)
 
 
 def _assumptions(

@@ -9,7 +9,9 @@ them in the engine, and labels the result. Imports point down this list:
 
 - `experiments/` and `diagnosis`: `tune` and `sweep`, and the command's warnings.
 - `simulating` and `results`: `simulate`, and the Dataset that it returns.
-- `unused` and `overload`: warnings of ignored inputs, and of a plant that cannot keep up.
+- `unused`, `overload` and `misfit`: warnings of ignored inputs, of a plant that cannot keep up, and
+  of a schedule that was made for another.
+- `rehearsal`: trials under steady demand, which settle how `FixedCycle` follows its schedule.
 - `engine/`: the compiled loop over days, and the threads that run it.
 - `setting`, `demand` and `normals`: what all scenarios of a simulation share.
 - `policies/`: what to make next.

@@ -13,7 +13,7 @@ import xarray as xr
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-from elspkit.simulation.policies.fixed_cycle import default_schedule
+from elspkit.simulation.policies.timetable import default_schedule
 from elspkit.simulation.results import fill_rate
 
 _IDLING_RULES = ("levels", "fixed-cycle")

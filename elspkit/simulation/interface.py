@@ -32,7 +32,14 @@ ITEM = np.dtype(
     align=True,
 )
 MACHINE = np.dtype(
-    [("time", "f8"), ("making", "i8"), ("joint", "?"), ("started", "f8"), ("memory", "f8")],
+    [
+        ("time", "f8"),
+        ("making", "i8"),
+        ("joint", "?"),
+        ("started", "f8"),
+        ("memory", "f8"),
+        ("delay", "f8"),  # a second memory, in which `FixedCycle` keeps how late its clock is
+    ],
     align=True,
 )
 
@@ -42,17 +49,21 @@ IDLE, ALONE, JOINT, JOINT_UNTIL_FIRST, JOINT_UNTIL_LAST = range(5)
 
 
 class Action(NamedTuple):
-    """A policy's answer. `limit` is a stock level for a run, and a time for idling."""
+    """A policy's answer. `limit` is a stock level for a run, and a time for idling.
+
+    With `fixed_lot` the level falls with the stock as demand leaves, so the lot keeps its size.
+    """
 
     kind: int
     item: int
     limit: float
+    fixed_lot: bool
 
 
 # All threads and replications share a scenario's parameters, so a policy must not write to them.
 _VALUES = numba.types.Array(numba.float64, 1, "C", readonly=True)
 _ARGUMENTS = (numba.from_dtype(ITEM)[::1], numba.from_dtype(MACHINE), _VALUES)
-CHOOSE = numba.typeof(Action(0, 0, 0.0))(*_ARGUMENTS)  # type: ignore[no-untyped-call]
+CHOOSE = numba.typeof(Action(0, 0, 0.0, False))(*_ARGUMENTS)  # type: ignore[no-untyped-call]
 INTERRUPT = numba.boolean(*_ARGUMENTS)
 
 # A policy that is asked more often than this makes no headway, and is stopped.
@@ -75,7 +86,7 @@ def make(item: int, up_to: float) -> Action:
     Action
         For the policy to return. `Policy` has an example.
     """
-    return Action(ALONE, item + 0, float(up_to))  # Adding 0 widens a short integer.
+    return Action(ALONE, item + 0, float(up_to), False)  # Adding 0 widens a short integer.
 
 
 @jitable
@@ -94,7 +105,7 @@ def make_jointly(item: int, up_to: float) -> Action:
     Action
         For the policy to return.
     """
-    return Action(JOINT, item + 0, float(up_to))
+    return Action(JOINT, item + 0, float(up_to), False)
 
 
 @jitable
@@ -112,7 +123,7 @@ def idle(until: float = np.inf) -> Action:
     Action
         For the policy to return.
     """
-    return Action(IDLE, 0, float(until))
+    return Action(IDLE, 0, float(until), False)
 
 
 @jitable

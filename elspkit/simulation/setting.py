@@ -1,13 +1,14 @@
 """All that the scenarios of one simulation share: the problem, its demand and the options."""
 
 import inspect
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from elspkit._checks import Floats, Integers, whole_number
-from elspkit._defaults import DAYS_PER_YEAR
+from elspkit._defaults import DAYS_PER_YEAR, DEMAND, VARIATION
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.demand import Demand
@@ -40,15 +41,15 @@ class Setting:
         self,
         problem: Problem,
         *,
-        days: int,
-        warm_up: int,
-        seed: int,
-        demand: Any,
-        variation: Any,
-        backorders: bool,
-        shortage_cost: Any,
-        opening_stock: Any,
-        reading: Reading | None,
+        days: int = DAYS_PER_YEAR,
+        warm_up: int = 0,
+        seed: int = 0,
+        demand: Any = DEMAND,
+        variation: Any = VARIATION,
+        backorders: bool = False,
+        shortage_cost: Any = None,
+        opening_stock: Any = None,
+        reading: Reading | None = None,
     ) -> None:
         if not isinstance(problem, Problem):
             raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
@@ -64,6 +65,8 @@ class Setting:
         if opening_stock is None:
             opening_stock = half_a_lot(problem)
         own = isinstance(opening_stock, str) and opening_stock == "policy"
+        if not own:
+            opening_stock = item_values("opening_stock", opening_stock, problem, signed=backorders)
         vars(self).update(
             problem=problem,
             days=whole_number("days", days),
@@ -72,13 +75,21 @@ class Setting:
             demand=Demand.of(problem, demand, variation),
             backorders=bool(backorders),
             shortage_cost=item_values("shortage_cost", shortage_cost, problem),
-            opening_stock=None if own else item_values("opening_stock", opening_stock, problem),
+            opening_stock=None if own else opening_stock,
             reading=reading or Reading(),
         )
 
     @property
     def all_days(self) -> int:
         return self.warm_up + self.days
+
+    def steady(self, days: int, **changes: Any) -> "Setting":
+        """A copy in which every day brings exactly the mean demand, without a warm-up."""
+        mean, other = self.problem.demand_rate, copy(self)
+        history = np.broadcast_to(mean, (1, days + changes.get("warm_up", 0), len(mean)))
+        demand = Demand("replay", mean, 0 * mean, history)
+        vars(other).update({"days": days, "warm_up": 0, "demand": demand} | changes)
+        return other
 
 
 OPTIONS = tuple(inspect.signature(Setting).parameters)[1:]

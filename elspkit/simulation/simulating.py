@@ -12,10 +12,11 @@ from elspkit._progress import progress_bar
 from elspkit.errors import ElspError, warn
 from elspkit.problem import Problem
 from elspkit.simulation.engine.memory import require_memory
-from elspkit.simulation.engine.runner import Engine
 from elspkit.simulation.interpretation import Reading
+from elspkit.simulation.misfit import warn_of_misfit
 from elspkit.simulation.overload import warn_of_backlog, warn_of_load
 from elspkit.simulation.policies.catalogue import as_scenarios
+from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import to_dataset
 from elspkit.simulation.setting import OPTIONS, Setting, replication_count, replication_numbers
 from elspkit.simulation.unused import changed, warn_of_unused
@@ -86,7 +87,8 @@ def simulate(
     opening_stock : float, list, mapping or "policy", optional
         In units. By default half of the peak stock on the item's own economic cycle. "policy" gives
         each policy its own: half of the order-up-to level, or for `FixedCycle` its schedule's. A
-        function of yours has no such level, and keeps the default.
+        function of yours has no such level, and keeps the default. With `backorders`, a negative
+        stock is a backlog.
     reading : Reading, optional
         An interpretation of how the machine and the published rules work in detail. By default
         `Reading()`.
@@ -128,8 +130,8 @@ def simulate(
     Warns
     -----
     ElspWarning
-        If an input has no effect, the simulated utilisation differs from the problem's,
-        or the backlog keeps growing.
+        If an input has no effect, the simulated utilisation differs from the problem's, the
+        backlog keeps growing, or a followed schedule does not fit the plant or its opening stock.
 
     Examples
     --------
@@ -158,10 +160,11 @@ def simulate(
     require_memory(setting, len(scenarios), count, threads=threads, paths=paths)
     numbers = replication_numbers(replications)
     setting.demand.require(numbers.max(), setting.all_days)
-    engine = Engine(setting, list(scenarios.values()), compiled=compiled)
+    engine = engine_for(setting, list(scenarios.values()), compiled=compiled)
     given = given_options({"variation": variation, "seed": seed})
     warn_of_unused([setting], list(scenarios.values()), given)
     warn_of_load([setting])
+    warn_of_misfit([setting], list(scenarios.values()))
 
     with progress_bar("Simulating", len(scenarios) * count * (1 + log), progress) as bar:
         advance = bar.update
@@ -179,12 +182,12 @@ def simulate(
 
 
 def setting_for(problem: Problem, **options: Any) -> Setting:
-    """The setting that `simulate` would use with these options. Its signature has the defaults."""
+    """The setting that `simulate` would use with these options."""
     if unknown := options.keys() - _DEFAULTS.keys():
         raise ElspError(
             f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
         )
-    return Setting(problem, **_DEFAULTS | options)
+    return Setting(problem, **options)
 
 
 def given_options(options: Mapping[str, Any]) -> set[str]:

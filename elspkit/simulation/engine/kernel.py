@@ -122,7 +122,8 @@ def run_batch(
             accounts[i].stock, accounts[i].waiting = table[i].stock, 0.0
             accounts[i].per_day = 1 / table[i].demand_rate
         machine.making, machine.joint, machine.started, machine.memory = -1, False, 0.0, 0.0
-        running, set_up, until_last = False, False, False
+        machine.delay = 0.0
+        running, set_up, until_last, fixed_lot = False, False, False, False
         size, runs, start, idle_time, share = 0, 0, 0.0, 0.0, 1.0
 
         for day in range(demand.shape[0]):
@@ -130,7 +131,10 @@ def run_batch(
             if day == 0 or day == options.warm_up:
                 open_accounts(accounts)
                 idle_time = 0.0
+            stock_before = accounts[members[0]].stock
             meet_demand(accounts, items, demand[day, r], backorders)
+            if fixed_lot:
+                accounts[members[0]].target -= stock_before - accounts[members[0]].stock
             if running and start < time:
                 machine.time = time
                 if options.stops_mornings:
@@ -175,6 +179,7 @@ def run_batch(
                             accounts[members[k]].setups += 1
                             accounts[members[k]].setup_cost += cost * share
                     running, set_up, until_last = True, True, action.kind == JOINT_UNTIL_LAST
+                    fixed_lot = action.fixed_lot
                     machine.making, machine.joint, machine.started = lead, joint, start
                     if runs < log.shape[2]:
                         log[s, r, runs, 0], log[s, r, runs, 1] = lead, joint

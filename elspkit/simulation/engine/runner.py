@@ -18,7 +18,7 @@ from elspkit.simulation.engine.accounts import ACCOUNT
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS, Output
 from elspkit.simulation.engine.pointers import address_of
 from elspkit.simulation.engine.threads import in_threads
-from elspkit.simulation.policies.base import BasePolicy
+from elspkit.simulation.policies.base import BasePolicy, Controller
 from elspkit.simulation.policies.groups import item_table
 from elspkit.simulation.policies.own import OwnFunction
 from elspkit.simulation.setting import Setting
@@ -32,12 +32,16 @@ class Engine:
     """Policies made ready to run in one setting."""
 
     def __init__(
-        self, setting: Setting, policies: Sequence[BasePolicy], *, compiled: bool = True
+        self,
+        setting: Setting,
+        policies: Sequence[BasePolicy],
+        controllers: Sequence[Controller],
+        *,
+        compiled: bool = True,
     ) -> None:
         compiled = compiled and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
         self._setting, self._policies, self._compiled = setting, policies, compiled
         problem, reading = setting.problem, setting.reading
-        controllers = [each.plan(problem, setting.demand.deviation, reading) for each in policies]
         self._tables = np.empty((len(policies), len(problem)), interface.ITEM)
         self._values = np.zeros((len(policies), max(len(each.values) for each in controllers)))
         # NumPy copies records field by field, which is many times slower than copying bytes.

@@ -19,13 +19,14 @@ from elspkit.problem import Problem
 from elspkit.simulation.demand import BLOCK
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.engine.output import FIGURES, TOTALS, Output
-from elspkit.simulation.engine.runner import Engine
 from elspkit.simulation.engine.threads import in_threads
 from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk
 from elspkit.simulation.experiments.grid import Grid
+from elspkit.simulation.misfit import warn_of_misfit
 from elspkit.simulation.overload import warn_of_backlog, warn_of_load
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.own import Policy, for_another_process
+from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import attributes, to_dataset
 from elspkit.simulation.setting import Setting, replication_count, replication_numbers
 from elspkit.simulation.simulating import REPLICATIONS, given_options, setting_for
@@ -38,7 +39,7 @@ class _Job(NamedTuple):
     replications: Integers
 
     def sample(self, policies: Integers, replications: Integers) -> Floats:
-        engine = Engine(self.setting, [self.policies[k] for k in policies])
+        engine = engine_for(self.setting, [self.policies[k] for k in policies])
         return engine.run(self.replications[replications], threads=1).figures
 
 
@@ -117,7 +118,7 @@ def sweep(
         setting.demand.require(numbers.max(), setting.all_days)
     longest = max(settings, key=lambda setting: setting.all_days)
     require_memory(longest, grid.size, count, threads=threads)
-    engine = Engine(settings[0], variants)  # A bad policy should fail before a checkpoint is begun.
+    engine = engine_for(settings[0], variants)  # A bad policy fails before a checkpoint is begun.
     if any(isinstance(policy, Policy) for policy in variants):
         engine.run(numbers[:1], threads=threads, watch=True)  # A worker's warning would be lost.
     for name in sorted(options.keys() & axes.keys()):
@@ -125,6 +126,7 @@ def sweep(
     swept = {"strips" if name == "strip" else name for name in axes}
     unused = warn_of_unused(settings, variants, given_options(options) | swept)
     warn_of_load(settings)
+    warn_of_misfit(settings, variants)
 
     # A chunk takes many policies and few replications, since policies share the drawing of demand.
     depth = min(count, max(chunk_size // len(variants) // BLOCK * BLOCK, min(BLOCK, chunk_size)))
@@ -187,7 +189,7 @@ def _slices(count: int, step: int) -> list[slice]:
 
 
 def _run(job: _Job, threads: int = 1) -> Chunk:
-    output = Engine(job.setting, job.policies).run(job.replications, threads=threads)
+    output = engine_for(job.setting, job.policies).run(job.replications, threads=threads)
     return output.figures, output.totals
 
 

@@ -2,8 +2,10 @@
 
 The objective is the mean total cost over a fixed set of replications, so the candidates have common
 random numbers. CMA-ES, from the `cma` package, searches over z, with each parameter x = x0 exp(z),
-or |z| where x0 = 0. Parameters therefore need no scales, and keep their signs. The covariance is
-diagonal: that learns faster on a small budget, and needs no eigenvectors, which vary by machine.
+or |z| where x0 = 0. Parameters therefore need no scales, and keep their signs. With backorders, the
+stock levels of `FixedCycle` and `Levels` may cross zero: x = x0 + max(|x0|, 1 day) sinh(z). The
+covariance is diagonal: that learns faster on a small budget, and needs no eigenvectors, which vary
+by machine.
 
 With a least fill rate f, the objective is multiplied by 1 + 20 sum(max(0, f - fill rate of i)).
 """
@@ -26,11 +28,13 @@ from elspkit._progress import progress_bar
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.engine.memory import require_memory
-from elspkit.simulation.engine.runner import Engine
+from elspkit.simulation.misfit import warn_of_misfit
 from elspkit.simulation.overload import warn_of_backlog, warn_of_load
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_policy
+from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import summary, to_dataset
+from elspkit.simulation.setting import Setting
 from elspkit.simulation.simulating import given_options, setting_for
 from elspkit.simulation.unused import warn_of_unused
 
@@ -100,7 +104,8 @@ def tune(
     """Search for the parameters of a policy that give the least mean cost, and test the result.
 
     The search is the evolution strategy CMA-ES, with common random numbers: every candidate meets
-    the same demand. A parameter keeps its sign, and a candidate that takes an impossible action is
+    the same demand. A parameter keeps its sign, except that with backorders the stock levels of
+    `FixedCycle` and `Levels` may cross zero. A candidate that takes an impossible action is
     dropped.
 
     Parameters
@@ -110,7 +115,8 @@ def tune(
     policy : policy, str or function, default "levels"
         One policy, as for `simulate`. The search starts from its parameters.
     parameters : list of str, optional
-        The names of those to tune. By default all of `policy.tunable(problem)`.
+        The names of those to tune. By default all of `policy.tunable(problem)`. A `Rule` also has
+        "cycles".
     baseline : policy, str or function, optional
         A policy to compare with. Without one, the saving is measured against the starting policy.
     evaluations : int, default 4000
@@ -151,19 +157,20 @@ def tune(
     trained = whole_number("replications", replications)
     tested = whole_number("test_replications", test_replications, least=2)
     setting.demand.require(trained + tested - 1, setting.all_days)
-    size, decode = _coding(start, problem, parameters)
+    size, decode = _coding(start, setting, parameters)
     population = 2 * (4 + int(3 * np.log(size)))
     most = max(population * trained, 3 * tested)
     require_memory(setting, 1, most, threads=threads)
-    Engine(setting, list(others.values()))  # A bad baseline should fail now, not after the search.
+    engine_for(setting, list(others.values()))  # A bad baseline fails now, not after the search.
     # The seed steers the search, whatever the demand.
     given = given_options(options).union(decode([np.zeros(size)])[0]) - {"seed"}
     warn_of_unused([setting], list(others.values()), given)
     warn_of_load([setting])
+    warn_of_misfit([setting], list(others.values()))
 
     def objective(points: Sequence[Floats]) -> Floats:
         candidates = [start.replace(**values) for values in decode(points)]
-        output = Engine(setting, candidates).run(np.arange(trained), threads=threads)
+        output = engine_for(setting, candidates).run(np.arange(trained), threads=threads)
         shortfall = np.maximum(floor - output.named.fill_rate.mean(axis=1), 0).sum(axis=-1)
         return output.costs.sum(axis=(0, 3)).mean(axis=1) * (1 + _PENALTY * shortfall)
 
@@ -172,18 +179,19 @@ def tune(
     (values,) = decode([best])
     tuned = start.replace(**values)
     fresh, scenarios = np.arange(trained, trained + tested), {"tuned": tuned} | others
-    output = Engine(setting, list(scenarios.values())).run(fresh, threads=threads, watch=True)
+    output = engine_for(setting, list(scenarios.values())).run(fresh, threads=threads, watch=True)
     warn_of_backlog([setting], list(scenarios), output.figures)
     runs = to_dataset(setting, {"scenario": list(scenarios)}, fresh, output)
     return Tuning(tuned, values, runs, history)
 
 
 def _coding(
-    policy: BasePolicy, problem: Problem, names: Iterable[str] | None
+    policy: BasePolicy, setting: Setting, names: Iterable[str] | None
 ) -> tuple[int, Callable[[Sequence[Floats]], list[dict[str, Any]]]]:
     """How many numbers there are to choose, and a function from points z to their parameters."""
-    tunable = policy.tunable(problem)
+    tunable = policy.tunable(setting.problem)
     chosen = list(tunable if names is None else listed(names))
+    tunable |= policy._tunable_on_request(setting.problem)
     if unknown := set(chosen) - set(tunable):
         raise ElspError(
             f"{min(unknown)!r} cannot be tuned: {policy.label} has {', '.join(tunable) or 'none'}"
@@ -194,10 +202,13 @@ def _coding(
     parts = [np.ravel(list(v.values()) if isinstance(v, Mapping) else v) for v in forms.values()]
     origin = np.concatenate(parts)
     places = list(starmap(slice, pairwise(accumulate(map(len, parts), initial=0))))
+    signed = np.repeat([name in policy._SIGNED for name in forms], list(map(len, parts)))
+    signed &= setting.backorders
 
     def decode(points: Sequence[Floats]) -> list[dict[str, Any]]:
         z = np.clip(np.array(points)[:, : len(origin)], -_WIDEST, _WIDEST)
         table = np.where(origin == 0, np.abs(z), origin * np.exp(z))
+        table = np.where(signed, origin + np.maximum(np.abs(origin), 1) * np.sinh(z), table)
         columns = [
             _like(form, table[:, place]) for form, place in zip(forms.values(), places, strict=True)
         ]

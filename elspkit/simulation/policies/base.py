@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import fields, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class BasePolicy(ABC):
     """A frozen dataclass of parameters, with the groups that it may make jointly."""
 
     groups: tuple[Group, ...]
+    # The stock levels that may be negative, though only with backorders.
+    _SIGNED: ClassVar[tuple[str, ...]] = ()
 
     @property
     @abstractmethod
@@ -93,14 +95,21 @@ class BasePolicy(ABC):
             result = result._with({"groups": [replace(g, **shares) for g in result.groups]})
         return result
 
+    def _tunable_on_request(self, problem: Problem) -> dict[str, Any]:
+        """Like `tunable`, for the parameters that `tune` changes only if they are named."""
+        return {}
+
     def _with(self, changes: dict[str, Any]) -> Self:
         return replace(self, **changes)  # type: ignore[type-var]
 
 
-def item_values(field: str, values: Any, problem: Problem, default: Any = None) -> Floats:
-    """A number of zero or more for each item: from one for all, a list, or a mapping by name.
+def item_values(
+    field: str, values: Any, problem: Problem, default: Any = None, *, signed: bool = False
+) -> Floats:
+    """A number for each item: from one for all, a list, or a mapping by name.
 
-    `default` has a value for each item, and stands in for those that are not given.
+    `default` has a value for each item, and stands in for those that are not given. A number may be
+    negative only if `signed`.
     """
     if values is None and default is not None:
         return np.asarray(default, dtype=float)
@@ -112,9 +121,10 @@ def item_values(field: str, values: Any, problem: Problem, default: Any = None) 
         cells = [values] * len(problem)
     elif has_names(values):
         cells = values = in_item_order(field, values, problem.items, default)
-    if cells and all(isinstance(cell, float) and 0 <= cell < 1e30 for cell in cells):
+    least = -1e30 if signed else 0
+    if cells and all(isinstance(cell, float) and least <= cell < 1e30 for cell in cells):
         return np.array(cells)
-    return per_item(field, values, problem.items, zero_allowed=True)
+    return per_item(field, values, problem.items, zero_allowed=True, negative_allowed=signed)
 
 
 def of_members(values: Floats, groups: tuple[Group, ...], problem: Problem) -> dict[str, float]:

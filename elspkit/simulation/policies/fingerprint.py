@@ -25,6 +25,9 @@ from elspkit.simulation.policies.inspection import (
     is_own,
 )
 
+# Marks a field that counts only if it is true, so that the digests of earlier releases still fit.
+ADDED_LATER = "added later"
+
 
 class Fingerprint:
     """`digest` is equal for equal contents. `code` lists the user's functions and classes met."""
@@ -112,7 +115,8 @@ def _contents(value: Any) -> Any:
     if isinstance(value, pd.Series | pd.DataFrame):
         return [[axis.tolist() for axis in value.axes], value.to_numpy()]
     if is_dataclass(value):
-        return [type(value).__name__, *(getattr(value, field.name) for field in fields(value))]
+        parts = [(getattr(value, each.name), each.metadata) for each in fields(value)]
+        return [type(value).__name__, *(v for v, marks in parts if ADDED_LATER not in marks or v)]
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, set | frozenset):

@@ -29,7 +29,7 @@ class Levels(BasePolicy):
 
     The item furthest below its reorder level is made next, and the machine idles if none is below.
     Each level is in days of mean demand: one number for all items, a list, or a mapping by name.
-    The defaults are only a start for `tune`.
+    With backorders it may be negative. The defaults are only a start for `tune`.
 
     Parameters
     ----------
@@ -63,6 +63,8 @@ class Levels(BasePolicy):
     joint_up_to: Any = None
     join_below: Any = None
 
+    _SIGNED = _FIELDS
+
     def __post_init__(self) -> None:
         vars(self)["groups"] = as_groups(self.groups)
 
@@ -84,14 +86,14 @@ class Levels(BasePolicy):
 
     def _levels(self, problem: Problem) -> Floats:
         wait, peak, joint_peak = _defaults(problem, self.groups)
-        reorder = item_values("reorder", self.reorder, problem, wait)
+        reorder = item_values("reorder", self.reorder, problem, wait, signed=True)
         defaults = (
             reorder + peak,
             reorder + joint_peak,
             reorder + np.minimum(peak, joint_peak) / 2,
         )
         others = (
-            item_values(name, getattr(self, name), problem, default)
+            item_values(name, getattr(self, name), problem, default, signed=True)
             for name, default in zip(_FIELDS[1:], defaults, strict=True)
         )
         return np.array([reorder, *others])
@@ -119,5 +121,5 @@ def _most_overdue(items: Any, machine: Any, values: Any) -> Action:
             joint = partners_below(items, i, values[3 * n :])
             level = values[(2 if joint else 1) * n + i]
             if items[i].stock < level:
-                action, least = Action(JOINT if joint else ALONE, i, level), slack
+                action, least = Action(JOINT if joint else ALONE, i, level, False), slack
     return action

@@ -79,7 +79,8 @@ class Rule(BasePolicy):
         Items that are only ever made jointly. Their partners are made alone when they are chosen.
         This fixed split takes the place of the group's strip.
     cycles : mapping, optional
-        Target cycles in days, by item or group name, in place of the computed ones.
+        Target cycles in days, by item or group name, in place of the computed ones. `tune` changes
+        them if its `parameters` name them.
     safety_factor : float, default 1.65
         The safety stock, in standard deviations of the demand between two runs.
     safety_stock : float, list or mapping, optional
@@ -132,6 +133,10 @@ class Rule(BasePolicy):
         if self.safety_stock is not None:
             return {"safety_stock": item_values("safety_stock", self.safety_stock, problem)}
         return {"safety_factor": float(self.safety_factor)}
+
+    def _tunable_on_request(self, problem: Problem) -> dict[str, Any]:
+        cycles = _cycles(problem, self.name, self.groups, self.always_joint)
+        return {"cycles": cycles | dict(self.cycles or {})}
 
     def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         stock = None
@@ -227,7 +232,7 @@ def _least_run_out(items: Any, machine: Any, values: Any) -> Action:
     if items[chosen].stock >= level:
         return idle(np.inf)
     kind = JOINT + int(values[_JOINT_END]) if _joins(items, values, chosen) else ALONE
-    return Action(kind, chosen, level)
+    return Action(kind, chosen, level, False)
 
 
 def _another_runs_out(items: Any, machine: Any, values: Any) -> bool:

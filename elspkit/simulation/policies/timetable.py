@@ -1,0 +1,73 @@
+"""A schedule in the form that `FixedCycle` follows: a row for each lot, with stocks in days."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elspkit._checks import Floats, Integers
+from elspkit.errors import ElspError
+from elspkit.problem import Problem
+from elspkit.schedule import Schedule
+
+DEFAULT_METHOD = "segerstedt"
+
+
+class Timetable(NamedTuple):
+    """Stocks are in days of demand, so that a schedule also serves another utilisation."""
+
+    schedule: Schedule
+    item: Integers  # by lot
+    starts: Floats  # by lot: when its setup begins, which for the first may be before day 0
+    ends: Floats  # by lot
+    peaks: Floats  # by lot: its base stock, without the safety stock
+    lots: Floats  # by lot: the rise in stock
+    sizes: Integers  # by lot: the number of lots in its run
+    only_joint: NDArray[np.bool_]  # by lot: whether its item has no run of its own
+    opening: Floats  # by item: on day 0
+    before_first: Floats  # by item: on day 0, or as the first setup begins if that is earlier
+    highest: Floats  # by item: its greatest peak
+
+
+@lru_cache(maxsize=64)
+def default_schedule(problem: Problem) -> Schedule | None:
+    from elspkit.methods import solve  # It loads SciPy's optimisers, which take a while.
+
+    return solve(problem, DEFAULT_METHOD).schedule
+
+
+@lru_cache(maxsize=64)
+def timetable(schedule: Schedule | None, problem: Problem) -> Timetable:
+    schedule = schedule or default_schedule(problem)
+    if schedule is None:
+        raise ElspError("no schedule was found for this problem: give FixedCycle one")
+    source, cycle = schedule.problem, schedule.cycle_days
+    if set(source.items) != set(problem.items):
+        raise ElspError("the schedule is for other items than the problem's")
+    rows = []
+    # A run belongs to the cycle in which it ends, whatever day the schedule's times begin on.
+    begins = {run: run.setup_start - (run.end / cycle - 1e-9) // 1 * cycle for run in schedule.runs}
+    for run in sorted(schedule.runs, key=begins.__getitem__):
+        members = schedule._members(run)
+        share = schedule._groups[run.item].rate if len(members) > 1 else 1
+        for name in members:
+            (peak,) = _days_of_stock(schedule, name, run.end)
+            rise = (run.end - run.start) * (share / source.load[source.items.index(name)] - 1)
+            times = begins[run], begins[run] + run.end - run.setup_start
+            rows.append((problem.items.index(name), *times, peak, rise, len(members)))
+    item, starts, ends, peaks, lots, sizes = map(np.array, zip(*rows, strict=True))
+    only_joint = ~np.isin(item, item[sizes == 1])
+    highest = np.zeros(len(problem))
+    np.maximum.at(highest, item, peaks)
+    stocks = [_days_of_stock(schedule, name, 0, min(starts[0], 0)) for name in problem.items]
+    opening, before_first = np.transpose(stocks)
+    return Timetable(
+        schedule, item, starts, ends, peaks, lots, sizes, only_joint, opening, before_first, highest
+    )
+
+
+def _days_of_stock(schedule: Schedule, item: str, *days: float) -> Floats:
+    path, source = schedule.stock(item), schedule.problem
+    units = np.interp(np.mod(days, schedule.cycle_days), path.index, path)
+    return units / source.demand_rate[source.items.index(item)]
