@@ -123,15 +123,15 @@ def simulate(
         check_writable(save)
     stock = _opening_stock(opening_stock, problem) if opening_stock else None
 
-    def policy(name: str) -> Any:
+    def policy(name: str, recover: bool) -> Any:
         given = {"groups": group or (), "strips": strips, "recover": recover}
         plain = as_policy(name)
         return plain.replace(**{k: v for k, v in given.items() if k in plain.parameter_names()})
 
-    def run(names: list[str], replications: int) -> Any:
+    def run(names: list[str], replications: int, recover: bool) -> Any:
         return simulation.simulate(
             problem,
-            list(map(policy, names)),
+            [policy(name, recover) for name in names],
             days=days,
             replications=replications,
             seed=seed,
@@ -146,10 +146,10 @@ def simulate(
 
     def trial(name: str) -> Any:
         with warnings.catch_warnings(action="ignore", category=ElspWarning):
-            return run([name], min(replications, _TRIAL_REPLICATIONS))
+            return run([name], min(replications, _TRIAL_REPLICATIONS), recover=True)
 
     with warnings.catch_warnings(record=True, action="always", category=ElspWarning) as caught:
-        runs = run(rule or [RULE], replications)
+        runs = run(rule or [RULE], replications, recover)
         if strips != STRIP and set(rule or [RULE]).isdisjoint(PAPER_RULES):
             warn("--strips is ignored: it applies only to the papers' rules")
         if recover and "fixed-cycle" not in (rule or ()):

@@ -11,7 +11,7 @@ them in the engine, and labels the result. Imports point down this list:
 - `simulating` and `results`: `simulate`, and the Dataset that it returns.
 - `unused`, `overload` and `misfit`: warnings of ignored inputs, of a plant that cannot keep up, and
   of a schedule that was made for another.
-- `rehearsal`: trials under steady demand, which settle how `FixedCycle` follows its schedule.
+- `rehearsal`: trial runs before day 0, which settle how `FixedCycle` follows its schedule.
 - `engine/`: the compiled loop over days, and the threads that run it.
 - `setting`, `demand` and `normals`: what all scenarios of a simulation share.
 - `policies/`: what to make next.

@@ -16,7 +16,7 @@ from elspkit.schedule import Schedule
 from elspkit.simulation.policies.timetable import default_schedule
 from elspkit.simulation.results import fill_rate
 
-_IDLING_RULES = ("levels", "fixed-cycle")
+_IDLING_RULES = {"levels": "levels", "fixed-cycle": "fixed-cycle --recover"}  # and what to type
 # Chance alone makes a rule dearer than a schedule, so one is looked into only beyond this factor.
 _DEARER = 1.5
 _MORE_SETUPS = 2
@@ -34,7 +34,8 @@ def warnings(
 ) -> Iterator[str]:
     """A warning for each scenario that thrashes, or that another rule beats by half.
 
-    `try_rule` simulates a named rule with the same options, so that advice rests on a trial.
+    `try_rule` simulates a named rule with the same options, so that advice rests on a trial. It
+    lets a fixed cycle recover.
     """
     days = runs.attrs["days"]
     planned_setups = len(schedule.runs) * days / schedule.cycle_days
@@ -45,9 +46,9 @@ def warnings(
     @cache
     def best_other() -> tuple[float, str]:
         trials = [(float("inf"), "")]
-        for rule in _IDLING_RULES:
+        for rule, words in _IDLING_RULES.items():
             with suppress(ElspError):
-                trials.append((daily_cost(try_rule(rule)), rule))
+                trials.append((daily_cost(try_rule(rule)), words))
         return min(trials)
 
     for name in runs["scenario"].values:

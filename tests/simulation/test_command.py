@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit.cli import app
-from elspkit.simulation import load_runs, simulate, summary
+from elspkit.simulation import FixedCycle, load_runs, simulate, summary
 from elspkit.simulation.policies.catalogue import RULE_NAMES
 
 
@@ -24,6 +24,27 @@ def test_the_json_has_the_librarys_numbers(bomberger):
     assert sum(item["total"]["mean"] for item in rule["items"].values()) == pytest.approx(
         expected.total
     )
+
+
+@pytest.mark.parametrize(
+    ("flags", "stock"),
+    [
+        ("900", 900),
+        ("policy", "policy"),
+        ("0,1,2,3,4,5,6,7,8,9", range(10)),
+        ("1=5,2=3 --opening-stock 8=70", {"1": 5, "2": 3, "8": 70}),
+    ],
+)
+def test_it_recovers_from_a_given_opening_stock(bomberger, flags, stock):
+    if isinstance(stock, dict):
+        default = simulate(bomberger, days=1, replications=1).opening_stock.squeeze()
+        stock = default.to_series().to_dict() | stock
+    result = command(f"bomberger --rule fixed-cycle --recover --json --opening-stock {flags}")
+    expected = summary(
+        simulate(bomberger, FixedCycle(recover=True), opening_stock=stock, replications=1000)
+    )
+    total = json.loads(result.stdout)["rules"]["fixed-cycle"]["total"]["mean"]
+    assert total == pytest.approx(expected.total.item())
 
 
 @pytest.mark.parametrize("name", elspkit.datasets.DATASETS)
@@ -59,6 +80,10 @@ def test_a_file_with_options_and_one_replication(tmp_path):
         ("bomberger --days 0", "days is 0, and must be a whole number from 1 up"),
         ("bomberger --replications 1000000000000", "GB of memory"),
         ("bomberger --group 1+11", "not in the problem"),
+        ("bomberger --opening-stock 1,2", "one value for each of 10 items"),
+        ("bomberger --opening-stock 11=5", "item '11' is not in the problem"),
+        ("bomberger --opening-stock 1=5 --opening-stock 7", "ITEM=UNITS in every value"),
+        ("bomberger --opening-stock -4", "is negative"),
     ],
 )
 def test_bad_input_gets_one_line(line, message):

@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import elspkit
 from elspkit import ElspError, Group, Problem, Rules, Schedule
-from elspkit.simulation import FixedCycle, run_log, simulate, tune
+from elspkit.errors import ElspWarning
+from elspkit.simulation import FixedCycle, Levels, run_log, simulate, summary, tune
+from tests.simulation.plants import heavy_load, one_group
 
 PAIR = elspkit.load("bomberger-valencia").select(["8", "9"])
 STEADY = {"variation": 0, "replications": 1, "opening_stock": "policy"}
@@ -82,7 +86,9 @@ def test_a_joint_rate_that_is_little_above_demand_keeps_up(items, load, variatio
 
 
 def test_tune_improves_it_and_leaves_the_groups(joint):
-    found = tune(PAIR, FixedCycle(joint, safety=6), evaluations=150, test_replications=20)
+    found = tune(
+        PAIR, FixedCycle(joint, safety=6, recover=True), evaluations=150, test_replications=20
+    )
     assert list(found.parameters) == ["safety", "stretch", "least_lot"]
     assert found.policy.groups == joint.rules.groups
     assert found.summary().saving["tuned"] > 0.05
@@ -97,3 +103,86 @@ def test_the_groups_follow_the_schedule(joint):
         FixedCycle(joint, join_below=3)
     with pytest.raises(ElspError, match="in two groups"):
         FixedCycle(joint, groups="8+4")
+
+
+@st.composite
+def rotations(draw):
+    """Each run once in a cycle, with loads up to 90% and groups of up to six items."""
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    sizes = draw(st.lists(st.integers(1, 6), min_size=1, max_size=4))
+    cycle, busy = random.uniform(8, 60), random.uniform(0.3, 0.9)
+    loads = busy * (0.9 * random.dirichlet(np.ones(len(sizes))) + 0.1 / len(sizes))
+    setups = (1 - busy) * cycle / len(sizes) * random.uniform(0.1, 1, len(sizes))
+    demand, share = 10 ** random.uniform(1, 3, sum(sizes)), random.uniform(0.3, 1)
+    # Members are as fast as the machine's capacity for single runs demands.
+    shares = np.array([1 if size == 1 else share / size for size in sizes])
+    plant = Problem(
+        demand_rate=demand,
+        production_rate=demand / np.repeat(loads * shares, sizes),
+        setup_cost=100,
+        setup_time=np.repeat(setups / sizes, sizes),
+        holding_cost=random.uniform(0.2, 2, len(demand)) / demand,
+    )
+    items, runs, groups, time = iter(plant.items), [], [], random.uniform(0, cycle)
+    for size, load, setup, rate in zip(sizes, loads, setups, shares, strict=True):
+        name = "+".join(next(items) for _ in range(size))
+        groups += [Group(name, setup_time=1, rate=rate)] if size > 1 else []
+        runs.append((name, time, time + setup, time + setup + load * cycle))
+        time = runs[-1][-1]
+    return Schedule(plant, runs, cycle, rules=Rules(groups=groups))
+
+
+def assert_keeps_to_the_schedule(schedule):
+    plant, days = schedule.problem, round(200 * schedule.cycle_days)
+    years = simulate(plant, FixedCycle(schedule), days=days, paths=True, **STEADY)
+    assert years.unmet.sum() == 0
+    highest = [schedule.stock(item).max() for item in plant.items]
+    excess = (years.stock.max("day").values - highest) / plant.demand_rate
+    assert excess.max() < 3 + schedule.cycle_days / 2
+    # Two days of safety stock, and under one for the demand that comes each morning.
+    most = schedule.cost + 3 * plant.holding_cost @ plant.demand_rate
+    assert years.cost.sum() / days < 1.1 * most
+
+
+@given(rotations())
+def test_with_steady_demand_no_plant_loses_sales_or_drifts(schedule):
+    assert_keeps_to_the_schedule(schedule)
+
+
+@pytest.mark.parametrize("schedule", [heavy_load, one_group])
+def test_plants_that_once_failed_keep_to_their_schedules(schedule):
+    assert_keeps_to_the_schedule(schedule())
+
+
+def test_a_large_group_does_not_drift_under_random_demand():
+    plant, policy = one_group().problem, FixedCycle(one_group())
+    options = {"days": 2400, "replications": 20, "opening_stock": "policy"}
+    early, late = (
+        simulate(plant, policy, warm_up=days, **options).cost.sum().item() for days in (240, 24_000)
+    )
+    assert late == pytest.approx(early, rel=0.02)
+
+
+@pytest.mark.parametrize("policy", [FixedCycle(recover=True), Levels()], ids=["cycle", "levels"])
+def test_with_backorders_tuning_finds_the_textbooks_negative_levels(policy):
+    """One item: at a backorder cost b, the best stock is negative for h / (h + b) of the time."""
+    plant = Problem(
+        demand_rate=[100], production_rate=500, setup_cost=400, setup_time=0, holding_cost=0.01
+    )
+    options = {"backorders": True, "shortage_cost": 0.02, "variation": 0, "days": 4800}
+    found = tune(plant, policy, evaluations=400, replications=1, test_replications=2, **options)
+    textbook = np.sqrt(2 * 400 * 100 * 0.01 * (1 - 100 / 500) * 0.02 / (0.01 + 0.02))
+    assert found.summary().total["tuned"] / 4800 == pytest.approx(textbook, rel=0.02)
+    assert summary(found.runs).fill_rate["tuned"] == pytest.approx(2 / 3, abs=0.06)
+    with pytest.raises(ElspError, match=r"negative.*needs backorders=True"):
+        simulate(plant, found.policy)
+
+
+def test_a_schedule_for_other_data_gets_a_warning(joint):
+    for plant, policy, difference in (
+        (PAIR.replace(production_rate=[1200, 2000]), FixedCycle(joint), "production_rate of 1300"),
+        (PAIR.replace(setup_time=1), FixedCycle(joint), "setup_time of 0.5 for item '8'"),
+        (PAIR, FixedCycle(joint).replace(joint_rate=0.6), "other shares in the group 8.9"),
+    ):
+        with pytest.warns(ElspWarning, match=f"made for other data.*{difference}"):
+            simulate(plant, policy, **STEADY)

@@ -11,11 +11,14 @@ import pytest
 import xarray as xr
 
 from elspkit import ElspError
+from elspkit.errors import ElspWarning
 from elspkit.simulation import PAPER_READING
 from elspkit.simulation.experiments import sweeping
 from tests.helpers import ROOT
-from tests.simulation import released, released_09ffbd8
+from tests.simulation import released, released_09ffbd8, released_d3e9122
 
+# Most of these calls begin a fixed cycle from another stock than its own.
+pytestmark = pytest.mark.filterwarnings("ignore::elspkit.errors.ElspWarning")
 STORED = ROOT / "tests/data/simulation_release"
 
 
@@ -39,6 +42,25 @@ def test_seeded_results_are_those_of_release_09ffbd8(tuning):
         for name, values in stored.items():
             if name.startswith("tune") == tuning:
                 np.testing.assert_allclose(found[name], values, rtol=1e-9, atol=1e-9, err_msg=name)
+
+
+def test_followed_schedules_cost_what_they_did_in_release_d3e9122():
+    found = released_d3e9122.results()
+    with np.load(STORED / "d3e9122.npz") as stored:
+        for name, values in stored.items():
+            np.testing.assert_allclose(found[name], values, rtol=1e-9, atol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize("name", ["shifted", "heavy"])
+def test_a_checkpoint_never_mixes_old_numbers_with_corrected_ones(name, tmp_path, monkeypatch):
+    folder = shutil.copytree(STORED / f"checkpoint_{name}", tmp_path / "copy")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    afresh = released_d3e9122.resume(name, None)
+    with pytest.warns(ElspWarning, match="from before a correction"):
+        xr.testing.assert_allclose(released_d3e9122.resume(name, folder), afresh)
+    assert {path: path.read_bytes() for path in before} == before
+    monkeypatch.delattr(sweeping, "_run")
+    xr.testing.assert_allclose(released_d3e9122.resume(name, folder), afresh)
 
 
 def test_policies_that_the_release_pickled_still_run():

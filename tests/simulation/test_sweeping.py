@@ -159,7 +159,7 @@ def test_a_checkpoint_notices_an_edited_function(two_items, tmp_path):
         sweep(two_items, waiting(2), {"seed": [1]}, checkpoint=tmp_path)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_checkpoint_of_each_format_opens(two_items, tmp_path, monkeypatch, version):
     folder = shutil.copytree(
         ROOT / f"tests/data/simulation_checkpoint_v{version}", tmp_path / "copy"

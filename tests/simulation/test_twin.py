@@ -19,7 +19,11 @@ from elspkit.simulation import (
     simulate,
     target_cycles,
 )
+from elspkit.simulation.policies import cycle_control
+from elspkit.simulation.rehearsal import controller_for
+from elspkit.simulation.setting import Setting
 from tests.simulation import twin
+from tests.simulation.plants import heavy_load, one_group
 
 # Some of the combinations have options without effect.
 pytestmark = pytest.mark.filterwarnings("ignore::elspkit.errors.ElspWarning")
@@ -37,19 +41,21 @@ FORMS = {
 }
 
 
-def assert_same_costs(policy, twin_rule, reading, seed=0, problem=PROBLEM, **options):
+def assert_same_costs(
+    policy, twin_rule, reading, seed=0, problem=PROBLEM, opening=OPENING, **options
+):
     shortage = 100 * problem.holding_cost
     runs = simulate(
         problem,
         policy,
         replications=[seed],
         reading=reading,
-        opening_stock=OPENING,
+        opening_stock=opening,
         shortage_cost=shortage,
         paths=True,
         **options,
     ).squeeze()
-    items = twin.make_items(problem, policy.groups, OPENING, shortage)
+    items = twin.make_items(problem, policy.groups, opening, shortage)
     shop = twin.Shop(items, twin_rule(items), runs.daily_demand.values.tolist(), reading, **options)
     np.testing.assert_allclose(runs.cost, shop.costs(), rtol=1e-9, atol=1e-9)
     assert runs.cost.sum() > 1000
@@ -98,7 +104,9 @@ def test_fixed_cycle(method, reading, groups):
     schedule = elspkit.solve(PROBLEM, method).schedule
     values = {"safety": 3.0, "join_below": 15.0, "least_lot": 0.3}
     policy = FixedCycle(schedule, groups=groups, **values)
-    assert_same_costs(policy, lambda items: twin.CycleRule(items, schedule, **values), reading)
+    assert_same_costs(
+        policy, lambda items: twin.CycleRule(items, schedule, "base stock", **values), reading
+    )
 
 
 @cache
@@ -122,8 +130,44 @@ def test_fixed_cycle_with_joint_runs(name, reading, least_lot, backorders):
     assert any("+" in run.item for run in plan.schedule.runs)
     assert_same_costs(
         FixedCycle(plan.schedule, **values),
-        lambda items: twin.JointCycleRule(items, plan.schedule, **values),
+        lambda items: twin.CycleRule(items, plan.schedule, "planned end", **values),
         reading,
         problem=plan.problem,
+        backorders=backorders,
+    )
+
+
+SCHEDULES = {
+    "single runs": lambda: elspkit.solve(PROBLEM, "segerstedt").schedule,
+    "pairs": lambda: joint_plan("pairs").schedule,
+    "heavy load": heavy_load,
+    "four in a group": one_group,
+}
+
+
+@pytest.mark.parametrize("name", SCHEDULES)
+@pytest.mark.parametrize("reading", [Reading(), PAPER_READING], ids=["default", "paper"])
+@pytest.mark.parametrize(("safety", "backorders"), [(2.0, False), (-1.5, True)])
+@pytest.mark.parametrize("recover", [False, True])
+def test_fixed_cycle_from_other_stocks(name, reading, safety, backorders, recover):
+    schedule, values = SCHEDULES[name](), {"safety": safety, "least_lot": 0.1}
+    problem, policy = schedule.problem, FixedCycle(schedule, recover=recover, **values)
+    opening = problem.demand_rate * np.random.default_rng(1).uniform(0, 12, len(problem))
+    options = {"backorders": backorders, "shortage_cost": 100 * problem.holding_cost}
+    setting = Setting(problem, opening_stock=opening, reading=reading, **options)
+    decided = controller_for(setting, policy).values
+    values |= {
+        "sizing": ["base stock", "planned end", "fixed"][int(decided[cycle_control.SIZING])],
+        "entry": decided[cycle_control.ENTRY],
+        "recovery": decided[cycle_control.RECOVERY],
+    }
+    assert (values["sizing"] == "fixed") == (name == "heavy load")
+    assert (values["recovery"] > 0) == recover or backorders  # A backlog may need no recovery.
+    assert_same_costs(
+        policy,
+        lambda items: twin.CycleRule(items, schedule, **values),
+        reading,
+        problem=problem,
+        opening=opening,
         backorders=backorders,
     )

@@ -33,6 +33,7 @@ pytestmark = pytest.mark.filterwarnings("error::elspkit.errors.ElspWarning")
 PLANT = elspkit.load("bomberger")
 HISTORY = np.outer([0.5, 1, 1.5], PLANT.demand_rate)
 REPLAY = np.tile(HISTORY, (2, 20, 1))
+RECOVERING = FixedCycle(recover=True)
 SHORT = {"replications": 2, "days": 60}
 
 
@@ -71,7 +72,7 @@ def plain(items, machine, levels=30):
         ("safety_factor", Rule(safety_factor=3), {"variation": 0}, Rule()),
         ("joint_up_to", Levels(joint_up_to=9), {}, Levels()),
         ("join_below", Levels(groups="8+9", join_below={"1": 9}), {}, Levels(groups="8+9")),
-        ("join_below", FixedCycle(join_below=9), {}, FixedCycle()),
+        ("join_below", FixedCycle(join_below=9, recover=True), {}, RECOVERING),
         ("truncation", "fransoo", {"reading": Reading(truncation="after-a-day")}, None),
         ("idling", "levels", {"reading": Reading(idling="until-reorder")}, None),
         ("joint_end", "emq", {"reading": Reading(joint_end="first")}, None),
@@ -95,7 +96,7 @@ def test_ordinary_use_gets_no_warning():
     def jointly(items, machine):
         return together(7, 1e4) if items[7].cover < 5 else idle()
 
-    policies = ["emq", "levels", "fixed-cycle", plain, Rule(groups="8+9", strips="B")]
+    policies = ["emq", "levels", RECOVERING, plain, Rule(groups="8+9", strips="B")]
     for options in (
         {"variation": 0.6, "seed": 1, "opening_stock": "policy"},
         {"variation": 2, "demand": "gamma"},
@@ -208,7 +209,7 @@ def test_the_cut_at_zero_is_reported_with_the_load_that_is_drawn():
 @pytest.mark.parametrize("days", [240, 3840])
 def test_a_backlog_that_keeps_growing_is_told_from_one_that_does_not(days):
     options = {"backorders": True, "days": days, "replications": 30}
-    (message,) = said(simulate, ["fransoo", "doll-whybark", "levels", "fixed-cycle"], **options)
+    (message,) = said(simulate, ["fransoo", "doll-whybark", "levels", RECOVERING], **options)
     assert message.startswith("the backlog keeps growing for doll-whybark:")
     axes = {"rule": ["doll-whybark", "fransoo"], "backorders": [False, True]}
     (message,) = said(sweep, "emq", axes, days=days, replications=30)
@@ -233,7 +234,7 @@ def test_one_item_that_is_never_made_is_a_growing_backlog():
     [
         (lambda values: Rule(safety_stock=values), lambda policy: policy.safety_stock),
         (lambda values: Levels(reorder=values), lambda policy: policy.reorder),
-        (lambda values: FixedCycle(safety=values), lambda policy: policy.safety),
+        (lambda values: RECOVERING.replace(safety=values), lambda policy: policy.safety),
     ],
 )
 @pytest.mark.parametrize("form", [np.array, list])
@@ -266,6 +267,8 @@ def command(line):
         ("--demand poisson --variation 0.3", "variation is ignored"),
         ("--strips B", "strips is ignored"),
         ("--rule levels --group 8+9 --strips B", "--strips is ignored"),
+        ("--recover", "--recover is ignored"),
+        ("--rule fixed-cycle", "runs out of items '1', '2'"),
         ("--history-sheet days", "--history-sheet is ignored"),
         ("--rule doll-whybark --backorders", "backlog keeps growing"),
     ],

@@ -1,11 +1,13 @@
 """A plain SimPy model of the same shop, which shares no code with the simulator.
 
 It follows the descriptions in docs/simulation.md: a process for the customers, a process for the
-machine, and stock integrated between events. Only the target cycles come from outside.
+machine, and stock integrated between events. Only the target cycles, and what the rehearsals of a
+fixed cycle decide, come from outside.
 """
 
 import math
 from dataclasses import dataclass, field
+from itertools import count
 
 import simpy
 
@@ -44,6 +46,7 @@ class Order:
     members: list
     targets: dict
     until: object = min
+    is_lot: bool = False  # whether the target is a number of units to make, and not a stock
 
 
 def make_items(problem, groups, opening, shortage):
@@ -151,62 +154,103 @@ class LevelRule:
 
 
 class CycleRule:
-    def __init__(self, items, schedule, safety, join_below, least_lot):
-        self.items, self.schedule, self.turn = {item.name: item for item in items}, schedule, 0
+    """Follows a schedule. `sizing` is "base stock", "planned end" or "fixed".
+
+    Day 0 is the day `entry` of the cycle, and a recovery lasts until the day `recovery`.
+    """
+
+    def __init__(
+        self, items, schedule, sizing, safety, least_lot, join_below=-math.inf, entry=0, recovery=0
+    ):
+        self.items, self.schedule = {item.name: item for item in items}, schedule
         self.safety, self.join_below, self.least_lot = safety, join_below, least_lot
+        self.sizing, self.recovery, self.clock = sizing, recovery, -entry
+        self.turn = sum(run.setup_start < entry - 1e-9 for run in schedule.runs)
+        self.most_days, self.lateness = math.inf, 0
+
+    def planned(self, turn):
+        """The run with this number, its items, and when its setup should start."""
+        lap, k = divmod(turn, len(self.schedule.runs))
+        run = self.schedule.runs[k]
+        members = [self.items[name] for name in run.item.split("+")]
+        return run, members, self.clock + lap * self.schedule.cycle_days + run.setup_start
 
     def choose(self, now):
-        schedule = self.schedule
-        lap, k = divmod(self.turn, len(schedule.runs))
-        run, cycle = schedule.runs[k], schedule.cycle_days
-        if lap * cycle + run.setup_start > now:
-            return lap * cycle + run.setup_start
-        self.turn += 1
-        item, path = self.items[run.item], schedule.stock(run.item)
-        level = path.iloc[abs(path.index - run.end % cycle).argmin()] + self.safety * item.demand
-        if level - item.stock <= self.least_lot * (run.end - run.start) * (item.rate - item.demand):
-            return self.choose(now)
-        joint = item.group and all(p.stock <= self.join_below * p.demand for p in item.partners)
-        return Order(item.group if joint else [item], {item: level})
-
-    def interrupts(self, order, days_producing):
-        return False
-
-
-class JointCycleRule:
-    """Follows a schedule that has joint runs."""
-
-    def __init__(self, items, schedule, safety, least_lot):
-        self.items, self.schedule, self.turn = {item.name: item for item in items}, schedule, 0
-        self.safety, self.least_lot = safety, least_lot
-
-    def choose(self, now):
-        schedule = self.schedule
-        lap, k = divmod(self.turn, len(schedule.runs))
-        run, cycle = schedule.runs[k], schedule.cycle_days
-        if lap * cycle + run.setup_start > now:
-            return lap * cycle + run.setup_start
-        self.turn += 1
-        members, days_needed = [self.items[name] for name in run.item.split("+")], {}
+        self.most_days, recovering, rest_of_day = math.inf, now < self.recovery, 1 - now % 1
+        if recovering:
+            self.clock -= self.lateness
+            self.lateness = max(now - self.planned(self.turn)[2], 0)
+            self.clock += self.lateness
+        run, members, due = self.planned(self.turn)
+        wait = due - now if due > now + 1e-9 * recovering else 0
+        urgent = self.most_urgent(now, wait) if recovering else None
+        if urgent and urgent not in members:
+            lot = (self.shortfall(urgent, now) + 1) * urgent.demand
+            return Order([urgent], {urgent: lot}, is_lot=True)
+        if wait and not urgent:
+            return due
+        sizing, length = "fixed" if recovering else self.sizing, run.end - run.setup_start
+        ahead = {
+            "base stock": 0,
+            "planned end": due + length - now,
+            "fixed": wait + length - rest_of_day,
+        }[sizing]
+        days = {}
         for item in members:
-            path, speed = schedule.stock(item.name), item.speed(len(members) > 1)
-            level = path.iloc[abs(path.index - run.end % cycle).argmin()]
-            without_a_run = item.stock - item.demand * (lap * cycle + run.end - now)
-            days = (level + self.safety * item.demand - without_a_run) / speed
-            if days > self.least_lot * (run.end - run.start):
-                days_needed[item] = days
-        if not days_needed:
+            lacking = self.level(item, run) + ahead * item.demand - item.stock
+            speed = item.speed(len(members) > 1)
+            days[item] = lacking / (speed - item.demand * (sizing == "base stock"))
+        needy = [item for item in members if days[item] > self.least_lot * (run.end - run.start)]
+        only_joint = [i for i in members if all(i.name != r.item for r in self.schedule.runs)]
+        lead = max([i for i in needy if i in only_joint] or needy, key=days.get, default=None)
+        if len(members) > 2 and len(needy) > 1 and only_joint:
+            lag = days[lead] - max(min(days[item] for item in only_joint), 0)
+            if lag > length / 3:
+                return Order([lead], {lead: lag * lead.speed(True)}, is_lot=True)
+        self.turn += 1
+        if not needy or (recovering and all(self.shortfall(item, now) <= 0 for item in members)):
             return self.choose(now)
-        alone, joint = {each.item for each in schedule.runs}, len(days_needed) > 1
-        first = [item for item in days_needed if item.name not in alone]
-        lead = max(first or days_needed, key=days_needed.get)
-        lot = days_needed[lead] * lead.speed(len(members) > 1)
-        making = lot / lead.speed(joint)
-        gain = max(lot - lead.demand * (lead.setup(joint)[1] + making), lot / 1e6)
-        self.most_days = math.inf
-        if lead.speed(joint) < 2 * lead.demand:
-            gain, self.most_days = lot, making
-        return Order(lead.group if joint else [lead], {lead: lead.stock + gain})
+
+        low = all(other.stock <= self.join_below * other.demand for other in lead.partners)
+        joint = len(needy) > 1 or bool(lead.group and low)
+        made = lead.group if joint else [lead]
+        lot = days[lead] * lead.speed(len(members) > 1)
+        if sizing == "fixed":
+            return Order(made, {lead: lot}, is_lot=True)
+        target = self.level(lead, run)
+        if sizing == "planned end":
+            making = lot / lead.speed(joint)
+            gain = max(lot - lead.demand * (lead.setup(joint)[1] + making), lot / 1e6)
+            if lead.speed(joint) < 2 * lead.demand:
+                gain, self.most_days = lot, making
+            target = lead.stock + gain
+        return Order(made, {lead: target})
+
+    def level(self, item, run):
+        path = self.schedule.stock(item.name)
+        at_end = abs(path.index - run.end % self.schedule.cycle_days).argmin()
+        return path.iloc[at_end] + self.safety * item.demand
+
+    def shortfall(self, item, now):
+        """The days of safety stock that the item would lack as its next output begins."""
+        for turn in count(self.turn):
+            _, members, due = self.planned(turn)
+            if item in members:
+                days = due + item.setup(len(members) > 1)[1] - (math.floor(now) + 1)
+                return days + self.safety - item.stock / item.demand
+
+    def most_urgent(self, now, wait):
+        def slack(item):
+            return item.stock / item.demand - item.setup_time - min(self.safety, 0)
+
+        run, members, _ = self.planned(self.turn)
+        short = {item: self.shortfall(item, now) for item in self.items.values()}
+        at_risk = [item for item in short if short[item] > 1]
+        work = sum(item.setup_time + short[item] * item.demand / item.rate for item in at_risk)
+        rivals = [item for item in short if item in at_risk or (item in members and not wait)]
+        first = min(rivals, key=slack, default=None)
+        next_decision = 1 if wait else run.end - run.setup_start
+        return first if first and slack(first) < next_decision + work / 2 + 1 else None
 
     def interrupts(self, order, days_producing):
         return days_producing >= self.most_days - 0.5
@@ -290,6 +334,8 @@ class Shop:
             return 0 if at_once else speed[item] * (self.env.now - began)
 
         def time_left(item):
+            if order.is_lot:
+                return order.targets[item] / speed[item] - (self.env.now - began)
             return (order.targets[item] - item.stock - waiting(item)) / speed[item]
 
         for item in order.members:
@@ -310,5 +356,5 @@ class Shop:
                 break
         for item in order.members:
             item.stock, item.inflow = item.stock + waiting(item), 0
-        if reached:
+        if reached and not order.is_lot:
             reached.stock = order.targets[reached]

@@ -66,7 +66,6 @@ def next_run(items: Any, machine: Any, values: Any) -> Action:
         if recovering:
             _note_shortfalls(items, machine, values, turn)
             urgent = _most_urgent(items, values, run, wait)
-            _note_shortfalls(items, machine, values, turn + int(run[_LOTS]))
             if urgent >= 0 and not _is_in(run, urgent):
                 days = items[urgent].memory + _SPARE_DAYS
                 return _fixed_lot(items, ALONE, urgent, days * items[urgent].demand_rate)
@@ -87,6 +86,8 @@ def next_run(items: Any, machine: Any, values: Any) -> Action:
         if top_up > 0:
             return _fixed_lot(items, ALONE, lead, top_up)
         machine.memory += run[_LOTS]
+        if recovering:
+            _note_shortfalls(items, machine, values, turn + int(run[_LOTS]))
         if needy and not (recovering and _can_skip(items, run)):
             kind = JOINT if needy > 1 or partners_below(items, lead, values[HEAD:]) else ALONE
             if sizing == FIXED_LOT:
