@@ -71,8 +71,8 @@ stages:
         elspkit/solution.py, elspkit/files/__init__.py, elspkit/files/sheets.py,
         elspkit/files/writing.py, elspkit/instances, elspkit/methods, elspkit/plots,
         elspkit/replication, elspkit/scheduling, elspkit/variants, elspkit/simulation,
-        "notebooks/experiments/${item}.ipynb", notebooks/experiments/policy_bound, data/instances,
-        data/published/coproduction,
+        "notebooks/experiments/${item}.ipynb", notebooks/experiments/policy_bound,
+        notebooks/experiments/contest.py, data/instances, data/published/coproduction,
       ]
       outs: *exhibits
 

@@ -13,10 +13,10 @@ import pandas as pd
 from sphinx.cmd.build import build_main
 
 from elspkit._layout import EXECUTED
-from elspkit.pipeline.report import read_ledger
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, exhibit_path
 from elspkit.replication.published import Paper, papers
+from elspkit.replication.report import read_ledger
 from teaching.notebooks import handout, lesson_sources
 from teaching.reading import cells_to_read
 from teaching.wheel import build_wheel

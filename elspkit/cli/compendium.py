@@ -42,7 +42,7 @@ def reproduce(
     run_pipeline(root, stages or [], jobs, plain_console())
     if stages:
         return
-    from elspkit.pipeline import report
+    from elspkit.replication import report
     from elspkit.replication.ledger import UNEXPLAINED
 
     entries = report.read_ledger(root)

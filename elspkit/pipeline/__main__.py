@@ -28,7 +28,7 @@ def run(notebook: Path) -> None:
 @app.command()
 def ledger() -> None:
     """Compare the saved results with the published values, and write the ledger and its pages."""
-    from elspkit.pipeline.report import write_reports
+    from elspkit.replication.report import write_reports
 
     with plain_errors():
         write_reports(compendium_root())

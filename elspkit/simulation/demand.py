@@ -10,7 +10,7 @@ longer than drawing a year. A block is drawn day by day, so a longer run extends
 
 import os
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -79,10 +79,15 @@ class Demand:
 
         `room` has the shape of a block, and may be overwritten: fresh memory is slow to touch.
         """
-        shape, days = room.shape, len(room)
         if self.kind == "replay":
-            return np.ascontiguousarray(self.history[replications, :days].swapaxes(0, 1))
-        generator = np.random.SFC64([int(replications[0]) // BLOCK, seed])
+            return np.ascontiguousarray(self.history[replications, : len(room)].swapaxes(0, 1))
+        number, wanted = int(replications[0]) // BLOCK, replications % BLOCK
+        if np.array_equal(wanted, np.arange(BLOCK)):
+            return self._block(seed, number, room)
+        return _part_of_block(self, seed, number, room.shape, tuple(wanted))
+
+    def _block(self, seed: int, number: int, room: Floats) -> Floats:
+        shape, days, generator = room.shape, len(room), np.random.SFC64([number, seed])
         random = np.random.Generator(generator)
         if self.kind == "normal" and (fill := normal_drawer()):
             fill(room.reshape(days, -1), generator.state["state"]["state"], *self._for_a_block)
@@ -97,12 +102,17 @@ class Demand:
             block = random.poisson(self.mean, shape).astype(float)
         else:
             block = self.history[random.integers(len(self.history), size=shape[:2])]
-        wanted = replications % BLOCK
-        return block if np.array_equal(wanted, np.arange(BLOCK)) else block.take(wanted, axis=1)
+        return block
 
     @cached_property
     def _for_a_block(self) -> tuple[Floats, Floats]:
         return np.tile(self.mean, BLOCK), np.tile(self.deviation, BLOCK)
+
+
+@lru_cache(maxsize=1)
+def _part_of_block(demand: Demand, seed: int, number: int, shape: Any, wanted: Any) -> Floats:
+    """`tune` asks for the same few replications again and again, and each time costs a block."""
+    return demand._block(seed, number, np.empty(shape)).take(wanted, axis=1)
 
 
 @cache

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from elspkit.pipeline.freshness import differences
-from elspkit.pipeline.report import readme_summary, replication_page, scorecard
 from elspkit.replication import Exhibits
 from elspkit.replication.ledger import UNEXPLAINED, agrees, build_ledger, compare
 from elspkit.replication.published import Note, Paper
+from elspkit.replication.report import readme_summary, replication_page, scorecard
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import nbformat
 import pytest
 
 from elspkit.pipeline.notebook import run_notebook
-from elspkit.pipeline.report import read_ledger
 from elspkit.replication.ledger import UNEXPLAINED, build_ledger, exhibit_path
 from elspkit.replication.published import papers
+from elspkit.replication.report import read_ledger
 from tests.helpers import ROOT
 
 

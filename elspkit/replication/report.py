@@ -108,11 +108,16 @@ def replication_page(sources: list[Paper], ledger: pd.DataFrame) -> str:
 
 
 def _totals(ledger: pd.DataFrame) -> str:
-    """One sentence, which keeps recomputed values apart from the others."""
+    """The matches, with recomputed values apart from the others, and what cannot be compared."""
     counts = scorecard(ledger).loc["all"]
     clauses = [text.format(counts[kind]) for kind, text in _TOTALS.items() if counts[kind] != "–"]
     sentence = "; ".join(clauses) or "no model has been compared with published values"
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    cells = ledger[ledger["exhibit"] != "text"]
+    unread = (cells["verdict"] == "unreadable").groupby([cells["paper"], cells["exhibit"]]).all()
+    return (
+        f"{sentence[0].upper()}{sentence[1:]}. Of the {len(unread)} tables and figures, "
+        f"{unread.sum()} have no readable values in our copies, and are only recomputed."
+    )
 
 
 def _section_link(paper: Paper) -> str:
