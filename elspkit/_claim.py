@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from elspkit._method import variant_of
 from elspkit.bounds import capacity_bound, proved_bound
 from elspkit.errors import ElspError, ScheduleError
 from elspkit.problem import Problem
@@ -20,7 +21,6 @@ from elspkit.schedule import TOLERANCE, Schedule
 
 if TYPE_CHECKING:
     from elspkit.interference import Certificate
-    from elspkit.variants._models import Model
 
 # Two costs agree to this share. Rounding within a schedule's tolerance moves its cost by less.
 COST_TOLERANCE = 1e-5
@@ -96,7 +96,7 @@ class Claim:
             return proved_bound(self.problem, self.certificate)
         if self.classical:
             return capacity_bound(self.problem)
-        known = known_model(self.model)
+        known = variant_of(self.model)
         return known.lower_bound(self.problem, self.schedules) if known else self.stated_bound
 
     @property
@@ -115,7 +115,8 @@ class Claim:
             for machine, each in enumerate(self.schedules, start=1)
             for fault in each.faults
         ]
-        if self.model == "allocate" and len(self.schedules) > self.problem.machines:
+        parallel = (known := variant_of(self.model)) and known.machines == "parallel"
+        if parallel and len(self.schedules) > self.problem.machines:
             faults.append(f"the problem has no machine {self.problem.machines + 1}")
         if faults or self.cost is None or self.lower_bound is None:
             return tuple(faults)
@@ -134,7 +135,7 @@ class Claim:
     @property
     def own_data(self) -> list[str]:
         """The quantities for which a machine has the plan's values, and not the problem's."""
-        if self.model == "choose_hours":
+        if (known := variant_of(self.model)) and "hours_per_day" in known.decides:
             return ["hours_per_day"]
         names = [MATRICES[rule] for rule in self.rules if rule in MATRICES]
         for each in self.schedules:
@@ -145,7 +146,7 @@ class Claim:
     @property
     def unchecked(self) -> tuple[str, ...]:
         """The names of what is stated, and can be confirmed neither by the runs nor the problem."""
-        outside = not self.classical and not known_model(self.model)
+        outside = not self.classical and not variant_of(self.model)
         formula = self.formula_cost is not None and bool(self.faults or not self.schedules)
         widest = max((each._tolerance for each in self.schedules), default=0)
         stated = {
@@ -165,16 +166,6 @@ class Claim:
         return cost is None or bool(np.isclose(self.cost or 0, cost, tolerance, 1e-12))
 
 
-def known_model(name: str | None) -> "Model | None":
-    """What the library knows of one of its own variants."""
-    if not name:
-        return None
-    # An upward import: only a variant gets here.
-    from elspkit.variants._models import MODELS
-
-    return MODELS.get(name)
-
-
 def machine_problem(
     problem: Problem, own: Problem, model: str | None, charges: Mapping[str, float], feeds: bool
 ) -> Problem:
@@ -184,9 +175,9 @@ def machine_problem(
     for some. Demand is always the problem's.
     """
     due = problem if own.items == problem.items else problem.select(own.items)
-    if model == "choose_hours":
+    known = variant_of(model)
+    if known and "hours_per_day" in known.decides:  # The rates and setup days follow the hours.
         return due.with_hours_per_day(own.hours_per_day)
-    known = known_model(model)
     if feeds or (not known and (model or charges)):
         return own.replace(demand_rate=due.demand_rate)
     if known and known.decides:

@@ -5,14 +5,14 @@ A key that a file lacks has its classical meaning, so all format versions are re
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from elspkit._checks import number
-from elspkit._claim import COST_TOLERANCE, Claim, differences, known_model, machine_problem
+from elspkit._claim import Claim, differences, machine_problem
 from elspkit._groups import Group
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -31,8 +31,6 @@ _KEYS = _MACHINE_KEYS | {
 }
 # A figure that only repeats what the times say may be rounded, to this share or to its last digit.
 ROUNDING = 1e-3
-# Near an optimum an edit hardly moves the cost, so only the loss of digits in a file may pass.
-_UNCHANGED = 1e-8
 Record = dict[str, Any]
 
 
@@ -125,90 +123,6 @@ def read_claim(
         contradictions=tuple(faults),
         unread=tuple(sorted(unread)),
         notes=tuple(notes),
-    )
-
-
-def with_saved_claims(claim: Claim, record: Record) -> Claim:
-    """Add what the record says of its plan, as far as that still holds."""
-    if record.get("certificate") is not None:
-        from elspkit.interference import Certificate
-
-        claim = replace(claim, certificate=Certificate.from_record(record["certificate"]))
-    if claim.faults:
-        return claim
-    cost, stated = _figure(record, "cost"), _figure(record, "lower_bound")
-    notes, other_data = list(claim.notes), _other_data(claim, record)
-    if other_data:
-        notes.append(f"The plan was made for other data: they differ in {', '.join(other_data)}.")
-        decided = known.decides if (known := known_model(claim.model)) else claim.own_data
-        if replaced := ", ".join(name for name in other_data if name in decided):
-            raise ElspError(
-                f"the plan cannot be checked on this instance: it has its own {replaced}, "
-                "which it derived from other values than the instance's"
-            )
-    if claim.model == "invest" and claim.schedules and not _setups_as_bought(claim, record):
-        fault = "its setups are not the problem's times its setup_share: solve it again"
-        return replace(claim, contradictions=(fault,))
-    if claim.charges:
-        # Charges cannot be recomputed, so they hold only for the plan that they were saved with.
-        saved = (
-            read_claim(record, None, tolerance=claim.schedules[0]._tolerance)
-            if other_data and claim.schedules
-            else claim
-        )
-        if not saved.costs_as_stated(cost):
-            fault = (
-                f"it was saved at a cost of {cost:,.8g} per day, and adds up to {saved.cost:,.8g}: "
-                "its charges cannot be recomputed, so solve it again"
-            )
-            return replace(claim, contradictions=(fault,))
-    claim = replace(claim, formula_cost=_figure(record, "formula_cost"))
-    if is_as_saved(claim, record):
-        holds = claim.cost is None or (stated or 0) <= claim.cost * (1 + COST_TOLERANCE)
-        claim = replace(
-            claim,
-            stated_bound=stated if holds else None,
-            optimal=record.get("optimal") is True,
-            details=restored(record.get("details")) or {},
-        )
-    else:
-        dropped = " and ".join(key for key in ("optimal", "details") if record.get(key))
-        notes.append(
-            "The saved costs are not this plan's, and it is costed afresh."
-            + f" What the file says under {dropped} is dropped." * bool(dropped)
-        )
-    bound = claim.lower_bound
-    if stated is not None and (bound is None or stated > bound + _UNCHANGED * abs(bound)):
-        proves = "none" if bound is None else f"only {bound:,.8g}"
-        contradicted = claim.cost is not None and stated > claim.cost
-        notes.append(
-            f"The file states {stated:,.8g} as the lower bound"
-            + ", which the cost contradicts" * contradicted
-            + f", and for these data it proves {proves}."
-        )
-    return replace(claim, notes=tuple(notes))
-
-
-def _setups_as_bought(claim: Claim, record: Record) -> bool:
-    """Whether the setups of an `invest` plan are those that its charges paid for."""
-    details, problem, own = record.get("details") or {}, claim.problem, claim.schedules[0].problem
-    if "setup_share" not in details:
-        return True
-    share = np.array([details["setup_share"][item] for item in problem.items])
-    work, overtime = share * problem.setup_time, details["overtime_days"]
-    days = work * (1 - overtime / work.sum()) if overtime else work
-    bought = problem.replace(setup_cost=share * problem.setup_cost, setup_time=days)
-    return not differences(own, bought)
-
-
-def is_as_saved(claim: Claim, record: Record) -> bool:
-    """Whether a feasible plan has the data and the costs that it was saved with."""
-    # A variant of the library has the cost that its formula gives.
-    formula_cost = claim.formula_cost if claim.schedules and known_model(claim.model) else None
-    return (
-        claim.costs_as_stated(_figure(record, "cost"), _UNCHANGED)
-        and claim.costs_as_stated(formula_cost)
-        and not _other_data(claim, record)
     )
 
 
@@ -330,16 +244,3 @@ def _contradictions(machine: Record, schedule: Schedule) -> Iterator[str]:
         for item, stated in (machine.get("opening_stock") or {}).items():
             if not abs(float(stated) - opening[item]) <= schedule._stock_slack(item):
                 yield f"item {item!r}: its opening_stock is {stated}, and must be {opening[item]:g}"
-
-
-def _figure(record: Record, key: str) -> float | None:
-    if record.get(key) is None:
-        return None
-    return number(key, record[key], zero_allowed=True, negative_allowed=True)
-
-
-def _other_data(claim: Claim, record: Record) -> list[str]:
-    """The quantities in which the problem that a plan is judged by is not the saved one."""
-    if "items" not in record.get("problem", {}):
-        return []
-    return differences(claim.problem, Problem(**record["problem"]))

@@ -12,6 +12,8 @@ import pandas as pd
 
 from elspkit import _record
 from elspkit._claim import Claim
+from elspkit._saved_claims import is_as_saved, with_saved_claims
+from elspkit._wording import headline
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Run, Schedule
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Solution"]
 
-ANSWERS = {True: "yes", False: "no", None: "unknown"}
 _NOT_GIVEN: Any = object()
 
 
@@ -84,6 +85,7 @@ class Solution:
     details: Mapping[str, Any]
     charges: Mapping[str, float]
     certificate: Certificate | None
+    _optimal_in_words: str = "yes"
 
     def __init__(
         self,
@@ -101,6 +103,7 @@ class Solution:
         details: Mapping[str, Any] | None = None,
         charges: Mapping[str, float] | None = None,
         certificate: Certificate | None = None,
+        _optimal_in_words: str = "yes",
     ) -> None:
         if runs_as_stated is not None and not isinstance(runs_as_stated, bool):
             raise ElspError(f"runs_as_stated is {runs_as_stated!r}: give True, False or None")
@@ -119,6 +122,7 @@ class Solution:
             details=dict(details or {}),
             charges=_record.checked_charges(charges or {}),
             certificate=certificate,
+            _optimal_in_words=_optimal_in_words,
         )
         self._claim.check()
         if not self.schedules and not self.notes:
@@ -256,14 +260,14 @@ class Solution:
 
 def from_record(record: _record.Record, contradictions: tuple[str, ...] = ()) -> Solution:
     _record.require_known_version(record["format_version"])
-    claim = _record.with_saved_claims(_record.read_claim(record, None, contradictions), record)
+    claim = with_saved_claims(_record.read_claim(record, None, contradictions), record)
     claim.check()
-    solution = Solution(
+    return Solution(
         problem=claim.problem,
         method=record["method"],
         formula_cost=float(record["formula_cost"]),
         schedules=claim.schedules,
-        runs_as_stated=record["runs_as_stated"] if _record.is_as_saved(claim, record) else None,
+        runs_as_stated=record["runs_as_stated"] if is_as_saved(claim, record) else None,
         notes=(*record["notes"], *claim.notes),
         model=claim.model,
         optimal=claim.optimal,
@@ -271,59 +275,6 @@ def from_record(record: _record.Record, contradictions: tuple[str, ...] = ()) ->
         details=claim.details,
         charges=claim.charges,
         certificate=claim.certificate,
+        # An edit can loosen the problem and leave the cost as it is, so this is the file's word.
+        _optimal_in_words="as saved; not checked",
     )
-    # An edit can loosen the problem and leave the cost as it is, so `optimal` is the file's word.
-    vars(solution)["_optimal_in_words"] = "as saved; not checked"
-    return solution
-
-
-def per_day(cost: float) -> str:
-    return f"{cost:,.3f} per day" if cost >= 1 else f"{cost:.4g} per day"
-
-
-def cycles_in_words(schedules: Iterable[Schedule]) -> dict[str, str]:
-    """The length and the runs of each machine's cycle, by a label for it."""
-    listed, figures = list(schedules), {}
-    for machine, each in enumerate(listed, start=1):
-        label = "cycle" if each.rules.closing_stock is None else "horizon"
-        runs = f"{len(each.runs)} run{'s' * (len(each.runs) != 1)}"
-        figures[f"machine {machine}" if len(listed) > 1 else label] = (
-            f"{each.cycle_days:.5g} days, {runs}"
-        )
-    return figures
-
-
-def headline(solution: Solution) -> dict[str, str]:
-    """The figures that every display of a solution leads with."""
-    figures = {
-        "cost": "none" if solution.cost is None else per_day(solution.cost),
-        "formula cost": per_day(solution.formula_cost),
-    }
-    if solution.lower_bound is not None:
-        figures["lower bound"] = per_day(solution.lower_bound)
-    if not solution.runs_as_stated:
-        figures["feasible without repair"] = ANSWERS[solution.runs_as_stated]
-    if solution.gap is not None:
-        figures["gap"] = f"{solution.gap:.2%}"
-    if solution.model:
-        yes = vars(solution).get("_optimal_in_words", "yes")
-        figures["optimal within its class"] = yes if solution.optimal else "not proven"
-    return figures | cycles_in_words(solution.schedules)
-
-
-def particulars(solution: Solution) -> dict[str, str]:
-    """A variant's costs by kind and its details, in words. Tables are only named."""
-
-    def in_words(value: Any) -> str:
-        if isinstance(value, pd.DataFrame | pd.Series):
-            return f"a table of {len(value)} rows"
-        if isinstance(value, Mapping):
-            return ", ".join(f"{key}: {in_words(each)}" for key, each in value.items())
-        if isinstance(value, tuple):
-            return ", ".join(map(in_words, value)) or "none"
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-    if solution.classical:
-        return {}
-    details = {key.replace("_", " "): in_words(value) for key, value in solution.details.items()}
-    return {kind: per_day(cost) for kind, cost in solution.costs().items()} | details

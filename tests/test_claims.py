@@ -14,9 +14,9 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit import ElspError, Schedule, ScheduleError, Solution
+from elspkit._method import variant_of
 from elspkit.cli import app
 from elspkit.files.sheets import write_workbook
-from elspkit.variants._models import MODELS
 from tests.helpers import ROOT
 from tests.test_edited_plans import solved
 from tests.variants.test_catalogue import CASES, PLANT
@@ -94,7 +94,7 @@ def test_a_cost_below_a_bound_is_a_contradiction():
 @pytest.mark.parametrize("name", CASES)
 def test_each_variants_bound_is_recomputed(name):
     plan = solved(name)
-    assert plan.model in MODELS and "lower_bound" not in plan.unchecked
+    assert variant_of(plan.model) and "lower_bound" not in plan.unchecked
     assert replace(plan, stated_bound=999).lower_bound == plan.lower_bound == plan.stated_bound
 
 

@@ -124,7 +124,7 @@ class Instance:
     ) -> tuple["elspkit.Problem", dict[str, Any]]:
         """The problem, and the values of a method's options."""
         from elspkit._checks import whole_number
-        from elspkit.files.options import OptionReader, is_option, listed, typed
+        from elspkit.cli._options import OptionReader, is_option, listed, typed
 
         if unused := {name for name in self.options["units"] if is_option(name)} - texts.keys():
             raise elspkit.ElspError(f"--unit {min(unused)} needs --option {min(unused)}=...")
@@ -155,7 +155,7 @@ class Instance:
 
     def _warn_of_unused(self, method_options: Collection[str]) -> None:
         """Of the flags that reach neither a file nor an option. The reader warns of the others."""
-        from elspkit.files.options import is_option
+        from elspkit.cli._options import is_option
 
         units = [name for name in self.options["units"] if name not in method_options]
         unused = [f"--unit {name}" for name in units if is_option(name)]
@@ -173,7 +173,7 @@ class Instance:
         return self._load(path, sheet=sheet)
 
     def _load(self, source: str | Path, **changes: Any) -> "elspkit.Problem":
-        from elspkit.files.options import is_option
+        from elspkit.cli._options import is_option
 
         units = {name: unit for name, unit in self.options["units"].items() if not is_option(name)}
         return elspkit.load(source, **{**self.options, "units": units, **changes})

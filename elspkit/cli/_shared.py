@@ -4,10 +4,8 @@ import errno
 import io
 import os
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pickle import UnpicklingError
 from typing import Annotated, NoReturn
 
 import typer
@@ -33,11 +31,6 @@ def plain_errors() -> Iterator[None]:
         _fail(str(error))
     except MemoryError:
         _fail("there is not enough memory for this request: ask for less, or free some")
-    except (EOFError, UnpicklingError) as error:  # Typer would take the first for a closed input.
-        if "numba" not in traceback.extract_tb(error.__traceback__)[-1].filename:
-            raise
-        folder = os.environ.get("NUMBA_CACHE_DIR") or elspkit.__path__[0]
-        _fail(f"Numba's cache is damaged: delete the *.nbi and *.nbc files under {folder}")
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EFBIG):
             raise

@@ -50,9 +50,9 @@ def verify(
     runs_sheet: Annotated[str | None, typer.Option(help="The sheet that has the runs.")] = None,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
+    from elspkit._wording import cycles_in_words
     from elspkit.files.solutions import judge_file
     from elspkit.files.timeline import RUN_COLUMNS
-    from elspkit.solution import cycles_in_words
 
     claim = judge_file(
         schedule or instance.source,

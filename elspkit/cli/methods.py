@@ -10,7 +10,8 @@ from elspkit.cli._shared import AsJson, plain_console
 
 def methods(as_json: AsJson = False) -> None:
     """List the methods and the variants that `solve --method` takes, with their options."""
-    from elspkit.methods import DEFAULT_METHOD, METHODS, variants
+    from elspkit._method import variants
+    from elspkit.methods import DEFAULT_METHOD, METHODS
 
     if as_json:
         records = [
@@ -21,6 +22,8 @@ def methods(as_json: AsJson = False) -> None:
                 "items": method.items,
                 "options": method.options,
                 "required": method.required,
+                "units": getattr(method, "units", {}),
+                "limits": getattr(method, "limits", ""),
                 "variant": name not in METHODS,
                 "default": name == DEFAULT_METHOD,
             }

@@ -166,7 +166,7 @@ def _option_texts(given: list[str] | None) -> dict[str, str]:
 
 
 def _print_solution(solution: "elspkit.Solution") -> None:
-    from elspkit.solution import headline, particulars
+    from elspkit._wording import headline, particulars
 
     figures = {"method": solution.method, **headline(solution), **particulars(solution)}
     if solution.cost is not None and solution.classical:

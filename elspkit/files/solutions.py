@@ -22,8 +22,8 @@ from elspkit._record import (
     machine_records,
     read_claim,
     require_known_version,
-    with_saved_claims,
 )
+from elspkit._saved_claims import with_saved_claims
 from elspkit.errors import ElspError, ProblemError, ScheduleError
 from elspkit.files.solution_tables import write_tables
 from elspkit.files.writing import check_writable, replacing
@@ -173,7 +173,7 @@ def _read_plan(
     with _naming(path):
         require_known_version(record.get("format_version", 1))
         machines = machine_records(record)
-        if record.get("feasible") is False and not record.get("runs"):
+        if not record.get("feasible", True) and not record.get("runs"):
             raise ScheduleError("the saved solution has no schedule")
         for machine in machines if cycle_days is not None else ():
             machine["cycle_days"] = cycle_days

@@ -1,14 +1,12 @@
 """The search's inner loop, which Numba compiles."""
 
-from contextlib import suppress
-
-import numba
 import numpy as np
 
 from elspkit._checks import Floats, Integers
+from elspkit._compiling import compiled
 
 
-@numba.njit(nogil=True)
+@compiled
 def cheapest_runs(
     slack: Floats,
     top: int,
@@ -49,9 +47,3 @@ def cheapest_runs(
             by_lead = carry * t * max(ahead, 0) + lead[x] - lead[x + t]
             values[t, x] = by_gain[min(max(-ahead, 0), t)] + by_lead
     return values, lows, chosen
-
-
-# This fails where there is no folder that Numba may write to, and each process then compiles.
-# With NUMBA_DISABLE_JIT=1 there is nothing to cache.
-with suppress(RuntimeError, OSError, AttributeError):
-    cheapest_runs.enable_caching()

@@ -7,14 +7,16 @@ from typing import Any
 import pandas as pd
 
 from elspkit._checks import whole_number
+from elspkit._method import Method, Variant, variants
+from elspkit._wording import ANSWERS
 from elspkit.costs import require_finite_optimum
 from elspkit.errors import ElspError, ProblemError, ScheduleError
 from elspkit.methods import best, common_cycle_quality, enumeration  # noqa: F401 (public paths)
 from elspkit.methods.basic_period.geng_vickson import performance_index
-from elspkit.methods.catalogue import PUBLISHED, Method
+from elspkit.methods.catalogue import PUBLISHED
 from elspkit.methods.own import function_name, own_solution
 from elspkit.problem import Problem
-from elspkit.solution import ANSWERS, Solution
+from elspkit.solution import Solution
 
 __all__ = ["applicable_methods", "compare", "solve"]
 
@@ -104,18 +106,18 @@ def solve(
     if prove:
         require_provable(method)
         return with_proof(solve(problem, method, seed=seed, **options))
-    if method == "flow-cycle" and isinstance(problem, list | tuple):
-        named(method).check_options(method, options)
-        return named(method).run(problem, seed, options)
-    problem = _checked(problem, seed, [method])
     if callable(method):
-        return own_solution(problem, method, seed, options)
+        return own_solution(_checked(problem, seed, [method]), method, seed, options)
     name = DEFAULT_METHOD if method is None else method
     chosen = named(name)
+    chosen.check_options(name, options)
+    variant = chosen if isinstance(chosen, Variant) else None
+    if variant and variant.machines == "stages" and isinstance(problem, list | tuple):
+        return chosen.run(problem, seed, options)
+    problem = _checked(problem, seed, [name])
     if not chosen.applies_to(problem):
         raise ElspError(f"{name} is for {chosen.items} items, and the problem has {len(problem)}")
-    chosen.check_options(name, options)
-    if "machines" not in chosen.options:
+    if not (variant and variant.takes_overload):
         problem.require_capacity(1)
     return chosen.run(problem, seed, options)
 
@@ -186,14 +188,6 @@ def with_proof(solution: Solution) -> Solution:
 
     certificate = find_certificate(solution.problem)
     return replace(solution, certificate=certificate, notes=(*solution.notes, *certificate.notes))
-
-
-def variants() -> Mapping[str, Method]:
-    """The part of the catalogue that changes the model."""
-    # The variants are built on the methods, so they are imported only once one is asked for.
-    from elspkit.variants.catalogue import VARIANTS
-
-    return VARIANTS
 
 
 def named(name: Any) -> Method:

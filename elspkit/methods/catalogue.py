@@ -1,65 +1,12 @@
 """The published methods: what each is called, what it does and whose it is."""
 
-from collections.abc import Callable, Collection, Mapping
-from inspect import Parameter, signature
-from typing import Any, NamedTuple
-
-from elspkit.errors import ElspError
+from elspkit._method import Method
 from elspkit.methods import sequences, two_products
 from elspkit.methods.basic_period import dynamic_program, from_common_cycle, geng_vickson, rounding
 from elspkit.methods.basic_period.elmaghraby import elmaghraby
 from elspkit.methods.basic_period.larraneta_onieva import larraneta_onieva
 from elspkit.methods.common_cycle import common_cycle
 from elspkit.methods.segerstedt import segerstedt
-from elspkit.problem import Problem
-from elspkit.solution import Solution
-
-
-class Method(NamedTuple):
-    """An entry of the catalogue: a classical method, or a variant.
-
-    `function` takes the problem, a `seed` if it wants one, and its options. `items` is the number
-    of items, if it needs just so many.
-    """
-
-    function: Callable[..., Solution]
-    idea: str
-    source: str
-    items: int | None = None
-
-    @property
-    def defaults(self) -> dict[str, Any]:
-        """Each option with its default, which is `Parameter.empty` if it must be given."""
-        _, *parameters = signature(self.function).parameters.values()
-        return {each.name: each.default for each in parameters if each.name != "seed"}
-
-    @property
-    def options(self) -> list[str]:
-        return list(self.defaults)
-
-    @property
-    def required(self) -> list[str]:
-        return [name for name, default in self.defaults.items() if default is Parameter.empty]
-
-    def applies_to(self, problem: Problem) -> bool:
-        return self.items in (None, len(problem))
-
-    def check_options(self, name: str, given: Collection[str]) -> None:
-        """Raise if an option is misspelt or missing, and list the right ones."""
-        listed = [option + " (required)" * (option in self.required) for option in self.options]
-        takes = f"it takes {', '.join(listed) or 'none'}"
-        if unknown := set(given) - set(self.options):
-            raise ElspError(f"{name} has no option {min(unknown)!r}: {takes}")
-        if missing := [option for option in self.required if option not in given]:
-            raise ElspError(f"{name} needs a value for {' and '.join(missing)}: {takes}")
-
-    def run(self, problem: Any, seed: int, options: Mapping[str, Any]) -> Solution:
-        for option, value in options.items():
-            if isinstance(self.defaults[option], bool) and value not in (True, False):
-                raise ElspError(f"{option} is {value!r}, and must be True or False")
-        seeded = {"seed": seed} if "seed" in signature(self.function).parameters else {}
-        return self.function(problem, **seeded, **options)
-
 
 PUBLISHED = {
     "common-cycle": Method(common_cycle, "every item once in each cycle", "Hanssmann (1962)"),

@@ -4,9 +4,10 @@ import base64
 from collections.abc import Mapping
 from html import escape
 
+from elspkit._wording import cycles_in_words, headline, particulars
 from elspkit.plots.timeline import gantt_file
 from elspkit.schedule import Schedule
-from elspkit.solution import Solution, cycles_in_words, headline, particulars
+from elspkit.solution import Solution
 
 _MOST_FAULTS = 8
 _MOST_RUNS_NAMED = 12

@@ -1,22 +1,18 @@
-"""Compile the library's own functions with Numba, and keep the machine code on disk."""
+"""Compile the simulator's functions, whose helpers lie in several files."""
 
 import hashlib
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from pickle import UnpicklingError
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any
 
-import numba
 from numba.extending import register_jitable
 
+from elspkit._compiling import Function, compiled
 from elspkit._layout import files_in
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-def jitable(function: _Function) -> _Function:
+def jitable(function: Function) -> Function:
     """Mark a helper that compiled code may call. It stays a plain Python function too."""
     register_jitable(error_model="numpy", forceinline=True)(function)
     return function
@@ -33,12 +29,7 @@ def machine_code(function: Any, signature: Any) -> Any:
     source = b"".join(file.read_bytes() for file in files_in(Path(__file__).parent, "**/*.py"))
     renamed.__qualname__ += "_" + hashlib.sha256(source).hexdigest()[:8]
     # The library's functions allocate nothing, so they can do without reference counts.
-    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    try:
-        try:
-            return numba.njit(signature, cache=True, **options)(renamed)
-        except (EOFError, UnpicklingError):  # A crash or a full disk has cut a cached file short.
-            numba.njit(cache=True, **options)(renamed).recompile()  # This empties its cache.
-            return numba.njit(signature, cache=True, **options)(renamed)
-    except (RuntimeError, OSError):  # There is no folder that Numba may write to.
-        return numba.njit(signature, **options)(renamed)
+    dispatcher: Any = compiled(renamed, _nrt=False, no_cfunc_wrapper=True)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher

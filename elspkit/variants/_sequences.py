@@ -14,7 +14,7 @@ from elspkit.scheduling import build_schedule
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.timing import lay_out
 
-_MOST_RUNS, _MOST_RUNS_CHOSEN = 200, 64
+MOST_RUNS, _MOST_RUNS_CHOSEN = 200, 64
 
 
 def rotation(problem: Problem, cycle: float) -> Schedule:
@@ -25,8 +25,8 @@ def rotation(problem: Problem, cycle: float) -> Schedule:
 
 def within_limit(sequence: Integers) -> Integers:
     """The sequence, unless it has too many runs to be timed again and again."""
-    if len(sequence) > _MOST_RUNS:
-        raise ProblemError(f"the cycle has {len(sequence)} runs, and the limit is {_MOST_RUNS}")
+    if len(sequence) > MOST_RUNS:
+        raise ProblemError(f"the cycle has {len(sequence)} runs, and the limit is {MOST_RUNS}")
     return sequence
 
 

@@ -21,13 +21,15 @@ from typing import Any
 import numpy as np
 
 from elspkit._checks import Floats, PerItem
+from elspkit._method import Variant
+from elspkit.bounds import capacity_bound
 from elspkit.costs import require_finite_optimum, shortest_cycle
 from elspkit.errors import NoOptimumError
 from elspkit.problem import Problem
 from elspkit.rules import Rules
 from elspkit.scheduling.timing import Timing, TimingModel
 from elspkit.variants._inputs import by_item
-from elspkit.variants._sequences import sequences_to_try
+from elspkit.variants._sequences import MOST_RUNS, sequences_to_try
 from elspkit.variants.plan import Plan
 
 __all__ = ["backorder_bound", "backorder_cycle", "backorder_lots"]
@@ -182,3 +184,36 @@ def _least_cost(
 def _peak_backlog(problem: Problem, timing: Timing) -> dict[str, float]:
     units = problem.demand_rate[timing.sequence] * np.asarray(timing.backlog)
     return {item: float(units[timing.sequence == i].max()) for i, item in enumerate(problem.items)}
+
+
+def _cycle_bound(problem: Problem, rules: Rules) -> float | None:
+    charges = {"backorder_cost": rules.backorder_cost, "shortage_cost": rules.shortage_cost}
+    return backorder_bound(problem, **charges) if set(charges) <= set(rules.names) else None
+
+
+def _lots_bound(problem: Problem, rules: Rules) -> float | None:
+    holding, waiting = problem.holding_cost, rules.backorder_cost
+    if waiting is None or not waiting.all():
+        return None
+    return capacity_bound(problem.replace(holding_cost=holding * waiting / (holding + waiting)))
+
+
+VARIANTS = {
+    "backorder-cycle": Variant(
+        backorder_cycle,
+        "a common cycle with backorders",
+        "after Gupta",
+        units={"backorder_cost": "money/unit/day", "shortage_cost": "money/unit"},
+        rules=("backorder_cost", "shortage_cost"),
+        bound=_cycle_bound,
+    ),
+    "backorder-lots": Variant(
+        backorder_lots,
+        "time-varying lot sizes with backorders",
+        "ours",
+        units={"backorder_cost": "money/unit/day"},
+        limits=f"{MOST_RUNS} runs",
+        rules=("backorder_cost",),
+        bound=_lots_bound,
+    ),
+}

@@ -16,21 +16,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from elspkit._checks import Integers, number, whole_number
+from elspkit._method import Variant
+from elspkit.bounds import capacity_bound
 from elspkit.costs import require_finite_optimum
 from elspkit.errors import ProblemError
 from elspkit.methods.basic_period.loading import stack
 from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem
+from elspkit.rules import MATRICES, Rules
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.searching import Moves, Order, descend
 from elspkit.variants._changeover_plant import Plant
-from elspkit.variants._sequences import built_sequence
+from elspkit.variants._sequences import MOST_RUNS, built_sequence
+from elspkit.variants._tours import MOST_ITEMS_EXACT
 from elspkit.variants.plan import Plan
 
 __all__ = ["changeover_cycle", "horizon_cycle"]
@@ -186,3 +191,26 @@ def _partial_sequences(problem: Problem, frequencies: Integers, tour: Order) -> 
     """Deal the runs into evenly loaded periods, and follow the tour within each."""
     made = stack(frequencies.max() // frequencies, problem.load / frequencies).made
     return _without_repeats(tuple(i for period in made for i in tour if period[i]))
+
+
+def _bound(problem: Problem, rules: Rules) -> float:
+    """The classical bound, if every setup were the item's cheapest changeover."""
+    others = ~np.eye(len(problem), dtype=bool) | (len(problem) == 1)
+    least = {
+        setup: np.where(others, matrix, np.inf).min(axis=0)
+        for name, setup in MATRICES.items()
+        if (matrix := getattr(rules, name)) is not None
+    }
+    return capacity_bound(problem.replace(**least))
+
+
+_LIMITS = f"{MOST_RUNS} items; exact to {MOST_ITEMS_EXACT}"
+_record = partial(Variant, limits=_LIMITS, rules=tuple(MATRICES), bound=_bound)
+VARIANTS = {
+    "changeover-cycle": _record(
+        changeover_cycle, "the best order if a setup depends on the item before", "after Maxwell"
+    ),
+    "horizon-cycle": _record(
+        horizon_cycle, "a cycle that repeats within a horizon", "after Singh & Foster"
+    ),
+}

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from elspkit import costs
 from elspkit._checks import number
+from elspkit._method import Variant
 from elspkit.errors import ProblemError
 from elspkit.methods.segerstedt import balanced_frequencies
 from elspkit.problem import Problem, checked_hours
@@ -187,3 +188,13 @@ def hours_plan(
         charges={"facility": row["facility"]},
         notes=("The frequencies come from a heuristic.",),
     )
+
+
+VARIANTS = {
+    "choose-hours": Variant(
+        hours_plan,
+        "the best hours per day, if each open hour has a cost",
+        "after Brander & Segerstedt (2009)",
+        decides=("hours_per_day",),
+    ),
+}

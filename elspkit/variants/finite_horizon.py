@@ -13,12 +13,14 @@ The review describes the programs in prose. The formulations here are ours.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from elspkit._checks import Floats, PerItem, number, whole_number
+from elspkit._method import Variant
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
 from elspkit.rules import Rules
@@ -169,8 +171,8 @@ def dynamic_program(
     pauses = int((case.days - durations.sum()) / step + _ROUNDING) + 1
     if len(wanted) > _MOST_ITEMS or pauses << len(wanted) > _MOST_STATES:
         raise ProblemError(
-            f"the dynamic program would have {len(wanted)} items and {pauses << len(wanted):,} "
-            f"states, and the limits are {_MOST_ITEMS} and {_MOST_STATES:,}"
+            f"the dynamic program would have {len(wanted):,} items and {pauses:,} states for each "
+            f"set of them, and the limits are {_MOST_ITEMS} items and {_MOST_STATES:,} states"
         )
     days = subset_sums(durations)[:, None] + step * np.arange(pauses)
     best = np.zeros(days.shape)
@@ -285,3 +287,19 @@ class _Horizon:
             details={"total_cost": float(cost)},
             notes=notes,
         )
+
+
+_UNITS = {"opening_stock": "unit", "closing_stock": "unit", "backorder_cost": "money/unit/day"}
+_record = partial(Variant, source="after Elmaghraby", units=_UNITS)
+VARIANTS = {
+    "integer-program": _record(
+        integer_program,
+        "equal lots from today's stocks to a horizon",
+        limits=f"{_MOST_STARTS:,} possible starts",
+    ),
+    "dynamic-program": _record(
+        dynamic_program,
+        "one lot per item from today's stocks to a horizon",
+        limits=f"{_MOST_ITEMS} items; {_MOST_STATES:,} states",
+    ),
+}

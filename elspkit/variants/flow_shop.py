@@ -22,6 +22,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from elspkit._checks import Floats
+from elspkit._method import Variant
 from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
 from elspkit.errors import ProblemError, ScheduleError
 from elspkit.problem import Problem
@@ -187,3 +188,14 @@ def _checked(stages: Any, earlier: Any) -> list[Problem]:
         if not np.allclose(stage.demand_rate, listed[0].demand_rate, rtol=1e-9, atol=0):
             raise ProblemError(f"stage {place} does not have the same demand_rate as stage 1")
     return listed
+
+
+VARIANTS = {
+    "flow-cycle": Variant(
+        flow_cycle,
+        "a common cycle through several stages",
+        "after El-Najdawi & Kleindorfer",
+        limits=f"{_MOST_RUNS_SEARCHED:,} items × stages; exact to {_MOST_ITEMS_EXACT}",
+        machines="stages",
+    ),
+}

@@ -21,14 +21,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from elspkit._checks import Floats, PerItem, number
+from elspkit._claim import differences
+from elspkit._method import Variant
 from elspkit.costs import best_cycle, holding_slopes, shortest_cycle
 from elspkit.errors import ProblemError, warn
 from elspkit.problem import Problem
+from elspkit.schedule import Schedule
 from elspkit.scheduling.searching import cheapest_cycle
 from elspkit.variants._inputs import by_item
 from elspkit.variants._sequences import rotation
@@ -197,3 +201,30 @@ class _Lever:
 
     def cost(self, share: Floats) -> float:
         return 0.0 if self.charge is None else float(self.charge @ (share**-self.exponent - 1))
+
+
+def _other_setups(problem: Problem, schedule: Schedule, details: Any) -> str | None:
+    """A saved plan must have the setups that its charges paid for."""
+    if "setup_share" not in details:
+        return None
+    share = np.array([details["setup_share"][item] for item in problem.items])
+    work, overtime = share * problem.setup_time, details["overtime_days"]
+    days = work * (1 - overtime / work.sum()) if overtime else work
+    bought = problem.replace(setup_cost=share * problem.setup_cost, setup_time=days)
+    if differences(schedule.problem, bought):
+        return "its setups are not the problem's times its setup_share: solve it again"
+    return None
+
+
+_UNITS = dict.fromkeys(["setup_investment", "quality_investment"], "money/day")
+_UNITS |= dict.fromkeys(["setup_exponent", "quality_exponent"], "1")
+VARIANTS = {
+    "invest": Variant(
+        invest,
+        "invest in quicker setups and quality",
+        "after Hwang, Kim & Kim",
+        units=_UNITS | {"rework_cost": "money/unit", "defect_drift": "1/unit"},
+        decides=("setup_cost", "setup_time"),
+        check=_other_setups,
+    ),
+}

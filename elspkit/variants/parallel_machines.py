@@ -19,6 +19,8 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from elspkit._checks import Floats, Integers, whole_number
+from elspkit._method import Variant
+from elspkit.bounds import independent_bound
 from elspkit.costs import best_cycle, holding_slopes
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
@@ -212,3 +214,17 @@ def _exchange(data: Floats, homes: Integers, count: int) -> Integers:
                         homes[item] = machine
                 improved = True
     return homes
+
+
+VARIANTS = {
+    "allocate": Variant(
+        allocate,
+        "share the items among identical machines",
+        "after Carreno",
+        limits=f"{_MOST_ITEMS_PER_MACHINE:,} items per machine; {_MOST_CHOICES:,} items × "
+        f"machines; exact to {_MOST_ITEMS_EXACT}",
+        bound=lambda problem, rules: independent_bound(problem),
+        machines="parallel",
+        takes_overload=True,
+    ),
+}

@@ -23,6 +23,7 @@ import numpy as np
 import pandas as pd
 
 from elspkit._checks import Floats, PerItem, whole_number
+from elspkit._method import Variant
 from elspkit.costs import holding_slopes, require_finite_optimum
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
@@ -203,3 +204,15 @@ def _schedule(problem: Problem, period: float, multiples: Floats, periods: int) 
             runs.append(Run(item, begin, begin + setup, begin + setup + making))
         offset += setup + making
     return Schedule(problem, runs, periods * period)
+
+
+_UNITS = {"material_holding_cost": "money/unit/day", "material_price": "money/unit"}
+VARIANTS = {
+    "material-cycle": Variant(
+        material_cycle,
+        "lots together with orders of raw material",
+        "after Hwang & Moon",
+        items=2,
+        units=_UNITS | {"order_cost": "money", "decay_rate": "1/day", "usage": "own"},
+    ),
+}

@@ -32,6 +32,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 
 from elspkit._checks import Floats, PerItem, number
+from elspkit._method import Variant
 from elspkit.costs import holding_slopes
 from elspkit.errors import ElspError, ScheduleError
 from elspkit.problem import Problem
@@ -322,3 +323,21 @@ def _best_for(
         if found.fun < cost_at(cycle) * (1 - 1e-12):
             cycle *= np.exp(found.x)
     return shares_at(cycle), float(cycle)
+
+
+_UNITS = {"shortage_cost": "money/unit"}
+VARIANTS = {
+    "make-or-buy": Variant(
+        make_or_buy, "make each item in full, or buy it in", "Kakish (1995)", units=_UNITS
+    ),
+    "best-plan": Variant(
+        best_plan,
+        "the best shares to make and to buy in",
+        "ours",
+        units=_UNITS,
+        limits=f"{MOST_ITEMS} items",
+    ),
+    "plan-for": Variant(
+        plan_for, "your own shares to make and to buy in", "ours", units=_UNITS | {"shares": "1"}
+    ),
+}

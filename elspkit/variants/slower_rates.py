@@ -16,6 +16,7 @@ slowing an item can pay only while `lam` is below the value at which those two a
 """
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,14 +24,15 @@ import pandas as pd
 from scipy.optimize import LinearConstraint, minimize
 
 from elspkit._checks import Floats, Integers
-from elspkit.bounds import setup_time_price
+from elspkit._method import Variant
+from elspkit.bounds import priced_bound, setup_time_price
 from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
 from elspkit.errors import NoOptimumError
 from elspkit.problem import Problem
 from elspkit.rules import Rules
 from elspkit.schedule import Schedule
 from elspkit.scheduling.timing import TimingModel, lay_out
-from elspkit.variants._sequences import sequences_to_try, within_limit
+from elspkit.variants._sequences import MOST_RUNS, sequences_to_try, within_limit
 from elspkit.variants.plan import Plan
 
 __all__ = ["slowed_cycle", "slowed_lots", "slowing_test"]
@@ -220,3 +222,22 @@ def _at_steady_rates(problem: Problem, order: Integers, making: Floats, cover: F
         if days > max(problem.load[i] * covered * (1 + _ROUNDING), 1e-12 * runs[-1].end)
     }
     return Schedule(problem, runs, runs[-1].end, rules=Rules(slowed=slowed))
+
+
+def _bound(problem: Problem, rules: Rules) -> float:
+    prices = slowing_test(problem)[["break_even_price", "machine_price"]]
+    return priced_bound(problem, float(prices.to_numpy().max()))
+
+
+_record = partial(Variant, rules=("slowed",), bound=_bound)
+VARIANTS = {
+    "slowed-cycle": _record(
+        slowed_cycle, "a common cycle with slower rates in place of idling", "after Silver"
+    ),
+    "slowed-lots": _record(
+        slowed_lots,
+        "time-varying lot sizes with slower rates",
+        "after Sheldon",
+        limits=f"{MOST_RUNS} runs",
+    ),
+}

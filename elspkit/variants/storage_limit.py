@@ -17,6 +17,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from elspkit._checks import Floats, PerItem, number, whole_number
+from elspkit._method import Variant
+from elspkit.bounds import capacity_bound
 from elspkit.costs import holding_slopes, require_finite_optimum
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
@@ -157,3 +159,16 @@ class _Store:
         room += 1e-9 * self.limit
         idle = within_limit(np.maximum(found, 0) * unit)
         return model.with_idle(idle)
+
+
+VARIANTS = {
+    "limited-cycle": Variant(
+        limited_cycle,
+        "the cheapest cycle that fits a store",
+        "after Ibrahim & Thomas",
+        items=2,
+        units={"space": "own"},
+        rules=("space_limit", "space"),
+        bound=lambda problem, rules: capacity_bound(problem),
+    ),
+}

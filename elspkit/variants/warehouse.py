@@ -21,6 +21,8 @@ import math
 import numpy as np
 
 from elspkit._checks import Floats, PerItem, number
+from elspkit._method import Variant
+from elspkit.bounds import capacity_bound
 from elspkit.costs import formula_cost, shortest_cycle
 from elspkit.errors import NoOptimumError, ProblemError, ScheduleError
 from elspkit.problem import Problem
@@ -75,6 +77,7 @@ def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | Non
             tuple(np.argsort(weights, kind="stable").tolist()),
             lambda order, _: float(weights[list(order)] @ _depths(rises[list(order)])),
             _TRIALS,
+            finish_passes=len(problem) > 100,  # Each new pass shuffles n^2 moves.
         )
         notes = (f"With more than {_MOST_ITEMS_EXACT} items, the order is by local search.",)
     turn = np.array(order)
@@ -141,3 +144,16 @@ def _best_order(rises: Floats, weights: Floats, rounding: float) -> Order:
             backwards.append(int(last[subset]))
             subset ^= 1 << backwards[-1]
     return tuple(reversed(backwards))
+
+
+VARIANTS = {
+    "least-space": Variant(
+        least_space,
+        "the common cycle that needs the smallest store",
+        "after Geng & Vickson",
+        limits=f"{_MOST_ITEMS:,} items; exact to {_MOST_ITEMS_EXACT}",
+        units={"space": "own"},
+        rules=("space_limit", "space"),
+        bound=lambda problem, rules: capacity_bound(problem),
+    ),
+}

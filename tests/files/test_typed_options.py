@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit.cli import app
-from elspkit.files.options import OptionReader
+from elspkit.cli._options import OptionReader
 from elspkit.files.reader.reading import Reading
 from tests.files.plants import rows, usual
 

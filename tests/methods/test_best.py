@@ -127,7 +127,7 @@ def test_a_stop_ends_a_method_that_would_keep_the_process_alive(
 
 def test_the_search_compiles_where_no_folder_can_hold_a_cache(monkeypatch):
     monkeypatch.setattr(CacheImpl, "_locator_classes", [])
-    assert kernel.entry_point(lambda days: 2 * days)(4) == 8
+    assert kernel.compiled(lambda days: 2 * days)(4) == 8
 
 
 @pytest.mark.parametrize(

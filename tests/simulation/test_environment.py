@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit import _progress
+from elspkit._compiling import compiled
 from elspkit.cli import app
 from elspkit.simulation import compiling, demand, simulate
 
@@ -56,12 +57,16 @@ def test_a_damaged_cache_is_written_again(tmp_path, monkeypatch, pattern, kept):
     assert compile_anew(doubled, signature).stats.cache_hits
 
 
-def test_any_command_names_a_damaged_cache(tmp_path, monkeypatch):
+@pytest.mark.parametrize("damage", ["cut short", "unwritable"])
+def test_a_solver_runs_whatever_the_state_of_the_cache(tmp_path, monkeypatch, damage):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    numba.njit(cache=True)(doubled)(1)
-    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
-    monkeypatch.setattr(elspkit, "load", lambda *_, **__: numba.njit(cache=True)(doubled)(1))
-    assert "Numba's cache is damaged" in CliRunner().invoke(app, ["solve", "bomberger"]).stderr
+    compiled(doubled)(1)
+    for file in list(tmp_path.rglob("*.nb?")):
+        file.write_bytes(file.read_bytes()[:40])
+        if damage == "unwritable":  # A folder in its place stops even the superuser.
+            file.unlink()
+            file.mkdir()
+    assert compiled(doubled)(4) == 8
 
 
 def test_without_the_compiler_the_costs_are_the_same_and_no_reader_loads(bomberger):

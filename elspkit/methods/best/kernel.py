@@ -16,11 +16,11 @@ only guides the search: the caller times each result exactly.
 All compiled code is in this file, because numba's disk cache does not see changes in others.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba import njit
+
+from elspkit._compiling import compiled, helper
 
 RUN = np.dtype(
     [(name, np.float64) for name in ("cover", "room", "load", "slope", "setup_cost", "setup_time")]
@@ -39,25 +39,6 @@ STATE = np.dtype(
 
 # A ring is (runs, their copies from before the move, the copies' slots, the queue, the state).
 Ring = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def helper(function: Function) -> Function:
-    """Compile a function that only other compiled code calls.
-
-    These allocate nothing, so Numba's reference counting, which is slow, is turned off.
-    """
-    lean: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(error_model="numpy", **lean)(function))
-
-
-def entry_point(function: Function) -> Function:
-    """Compile a function that threads call from Python, and keep it on disk if that is possible."""
-    options: Any = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, njit(cache=True, **options)(function))
-    except RuntimeError:  # There is no folder that Numba may write to.
-        return cast(Function, njit(**options)(function))
 
 
 @helper
@@ -381,7 +362,7 @@ def _settle(ring: Ring, longest_cycle: float) -> float:
     return setup_days
 
 
-@entry_point
+@compiled
 def anneal(ring: Ring, stages: Any, moves: int, longest_cycle: float, stop: Any) -> None:
     """Make `moves` moves at each stage (temperature, stiffness), unless `stop[0]` gets set."""
     state = ring[4][0]

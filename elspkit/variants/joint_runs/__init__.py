@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from elspkit._cores import thread_count
+from elspkit._method import Variant
 from elspkit.errors import ElspError, ProblemError
 from elspkit.methods import solve
 from elspkit.methods.best import effort_factor, limit
@@ -119,3 +120,15 @@ def joint_runs(
         details={"cost_without_groups": without.cost},
         notes=notes,
     )
+
+
+VARIANTS = {
+    "joint-runs": Variant(
+        joint_runs,
+        "make groups of items in one run, where that pays",
+        "ours",
+        limits=f"{MOST_ITEMS} items; {MOST_RUNS} runs",
+        rules=("groups",),
+        bound=lambda problem, rules: joint_bound(problem, rules.groups) if rules.groups else None,
+    ),
+}

@@ -23,7 +23,7 @@ from typing import Any
 
 import numpy as np
 
-from elspkit.methods.best.kernel import entry_point, helper
+from elspkit._compiling import compiled, helper
 
 _MOST_STEPS = 300
 # One inequality. For a member's stock, `run` is k and `carrying` is h_i d_i cover_ik.
@@ -185,7 +185,7 @@ def _direction(rows: Any, terms: Any, system: Any, step: Any) -> float:
     return reach
 
 
-@entry_point
+@compiled
 def time_runs(
     runs: Any, covers: Any, items: Any, to_beat: float, accuracy: float
 ) -> tuple[float, float, Any, Any]:

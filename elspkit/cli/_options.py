@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from elspkit._checks import per_item
+from elspkit._method import variants
 from elspkit.errors import ProblemError
 from elspkit.files.instance import MOST_ROWS, read_items
 from elspkit.files.matrix import MATRICES, read_matrix
@@ -17,19 +18,7 @@ from elspkit.files.reader.units import Dimension, quantity_ratio, read_unit
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
 
-_MONEY, _RATIO = Dimension(1, 0, 0), Dimension(0, 0, 0)
-PER_ITEM = {
-    **dict.fromkeys(["backorder_cost", "material_holding_cost"], Dimension(1, -1, -1)),
-    **dict.fromkeys(["shortage_cost", "rework_cost", "material_price"], Dimension(1, -1, 0)),
-    **dict.fromkeys(["opening_stock", "closing_stock"], Dimension(0, 1, 0)),
-    **dict.fromkeys(["setup_investment", "quality_investment"], Dimension(1, 0, -1)),
-    **dict.fromkeys(["setup_exponent", "quality_exponent", "shares", "space", "usage"], _RATIO),
-    "defect_drift": Dimension(0, -1, 0),
-    "decay_rate": Dimension(0, 0, -1),
-    "order_cost": _MONEY,
-}
-# These count space and material in measures of the user's own, such as m3, so no unit applies.
-_AS_WRITTEN = ("space", "usage")
+_RATIO = Dimension(0, 0, 0)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _LISTS_OF_NAMES = ("sequence", "groups")
 # Lists that may well be one number: 0,5 or 1,05, or 1,500.
@@ -66,7 +55,7 @@ class OptionReader:
                 return self._matrix(name, text)
             value = typed(text)
             if value == text:
-                return self._column(name, text) if name in PER_ITEM else text
+                return self._column(name, text) if name in _units() else text
             return self._numbers(name, text, value)
         except ProblemError as error:
             raise ProblemError(f"--option {name}={text}: {error}") from None
@@ -95,16 +84,16 @@ class OptionReader:
             self.notes.append(f"Warning: {name}={text} is {len(value)} numbers: {_HOW_TO_TYPE}.")
         how = ""
         unit = self.reading.units.get(name)
-        if unit and name in _AS_WRITTEN and read_unit(unit, _RATIO) is None:
+        if unit and _units().get(name) == "own" and read_unit(unit, _RATIO) is None:
             self.notes.append(f"Warning: --unit {name} has no effect: {name} is taken as written.")
-        elif unit and name in PER_ITEM:
+        elif unit and name in _units():
             value, how = self._converted(name, value), ", converted to days and units (--unit)"
-        if name in PER_ITEM or isinstance(value, list | dict):
+        if name in _units() or isinstance(value, list | dict):
             self.notes.append(f"Read {name} as {self._shown(name, value)}{how}.")
         return value
 
     def _converted(self, name: str, value: Any) -> list[float]:
-        text, dimension = self.reading.units[name], PER_ITEM[name]
+        text, dimension = self.reading.units[name], _dimension(name)
         if (unit := read_unit(text, dimension)) is None:
             raise ProblemError(f"--unit {name}: {text!r} is no unit that we know for it")
         items, calendar = self.problem.items, self.reading.calendar
@@ -121,7 +110,7 @@ class OptionReader:
         return amounts.tolist()
 
     def _shown(self, name: str, value: Any) -> str:
-        if isinstance(value, list) and name in PER_ITEM and len(value) == len(self.problem):
+        if isinstance(value, list) and name in _units() and len(value) == len(self.problem):
             if len(set(value)) == 1:
                 return self._shown(name, value[0])
             value = dict(zip(self.problem.items, value, strict=True))
@@ -136,13 +125,13 @@ class OptionReader:
             raise ProblemError("it is not a number, and a named dataset has no such column")
         # All columns so far are read again, so that the notes tell of them all.
         self._headers[name] = header
-        units = dict.fromkeys(_AS_WRITTEN, "") | dict(self.reading.units)
+        units = {k: "" for k, unit in _units().items() if unit == "own"} | dict(self.reading.units)
         reading = replace(
             self.reading,
             columns={**self.reading.columns, **self._headers},
             units={k: unit for k, unit in units.items() if k in self._headers or not is_option(k)},
         )
-        more = [Field(key, PER_ITEM[key]) for key in self._headers]
+        more = [Field(key, _dimension(key)) for key in self._headers]
         table, values, _ = read_items(reading.grids(self.path, MOST_ROWS), reading, more)
         if name not in values:
             raise ProblemError("it is neither a number nor a column")
@@ -160,9 +149,19 @@ class OptionReader:
         return matrix
 
 
+def _units() -> dict[str, str]:
+    """The unit of every option that has a value per item."""
+    return {name: unit for each in variants().values() for name, unit in each.units.items()}
+
+
+def _dimension(option: str) -> Dimension:
+    above, *below = _units()[option].split("/")
+    return Dimension(*((above == word) - below.count(word) for word in ("money", "unit", "day")))
+
+
 def is_option(name: str) -> bool:
     """Whether a unit can be stated for an option of this name."""
-    return name in PER_ITEM or name in MATRICES
+    return name in _units() or name in MATRICES
 
 
 def listed(text: str) -> list[str]:
