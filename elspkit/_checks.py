@@ -42,7 +42,8 @@ def number(
     if math.isnan(result):
         raise ProblemError(f"{label} is missing")
     if math.isinf(result):
-        raise ProblemError(f"{label} is infinite")
+        instant = ": for instant production, give a very large rate" * ("production_rate" in label)
+        raise ProblemError(f"{label} is infinite{instant}")
     if result < 0 and not negative_allowed:
         raise ProblemError(f"{label} is negative ({result:g})")
     if result == 0 and not zero_allowed:

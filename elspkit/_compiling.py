@@ -5,12 +5,15 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class _ForgivingCache(FunctionCache):
+_FunctionCache: Any = caching.FunctionCache  # It has no types.
+
+
+class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
     """A cache only saves time, so one that is damaged or cannot be written counts as empty."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

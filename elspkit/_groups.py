@@ -1,18 +1,21 @@
 """Groups of items that can be made together, in a schedule or in the simulator.
 
 A joint run of the group G costs a sum(A_i), takes t sum(s_i) to set up, and makes every member at
-once at the rate r p_i. The shares a, t and r are 1 / |G| unless given: the papers' half for a pair.
+once at the rate r_i p_i. The shares a, t and r_i are 1 / |G| unless given, as in the papers.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from elspkit._checks import item_names, number
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+import numpy as np
+
+from elspkit._checks import Floats, item_names, number, per_item
+from elspkit.errors import ElspError, ProblemError, warn
+from elspkit.problem import FULL, Problem
 
 SHARES = ("setup_cost", "setup_time", "rate")
+_LIKELY_NO_SHARE = 2
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,22 @@ class Group:
         Two or more item names, as "2+3" or ("2", "3").
     setup_cost, setup_time : float, optional
         The cost and the time of a joint setup, as shares of the members' sums.
-    rate : float, optional
-        Each member's production rate in a joint run, as a share of its own. The result must be
-        above the member's demand rate.
+    rate : float, list or mapping, optional
+        Each member's production rate in a joint run, as a share of its own: one share for all, a
+        list in the members' order, or a mapping by name. The result must be above the member's
+        demand rate.
+
+    Warns
+    -----
+    ElspWarning
+        If a share is 2 or more, and so looks like a cost, a time or a rate.
 
     Examples
     --------
     >>> Group("8+9", rate=0.6)
     Group(items=('8', '9'), setup_cost=0.5, setup_time=0.5, rate=0.6)
+    >>> Group("hood+trunk", rate={"trunk": 0.45, "hood": 0.8}).rate
+    (0.8, 0.45)
     """
 
     items: Any
@@ -53,7 +64,13 @@ class Group:
         for field in SHARES:
             share = 1 / len(names) if vars(self)[field] is None else vars(self)[field]
             label = f"group {self.name}: {field}"
-            vars(self)[field] = number(label, share, zero_allowed=field != "rate")
+            if field == "rate" and listed(share) is share:
+                shares = per_item(label, share, names).tolist()
+            else:
+                shares = [number(label, share, zero_allowed=field != "rate")]
+            vars(self)[field] = shares[0] if len(set(shares)) == 1 else tuple(shares)
+            if max(shares) >= _LIKELY_NO_SHARE:
+                warn(f"{label} is a share, so {max(shares):g} means so many times the items' own")
 
     @property
     def name(self) -> str:
@@ -74,13 +91,21 @@ def listed(values: Any) -> Iterable[Any]:
 
 
 def as_groups(groups: Any) -> tuple[Group, ...]:
-    """One group or several, checked to have no item in common."""
+    """One group, several, or their shares by name, checked to have no item in common."""
+    if isinstance(groups, Mapping):
+        groups = [_with_shares(name, shares or {}) for name, shares in groups.items()]
     result = tuple(each if isinstance(each, Group) else Group(each) for each in listed(groups))
     names = [item for group in result for item in group.items]
     for name in names:
         if names.count(name) > 1:
             raise ElspError(f"item {name!r} is in two groups, and can be in only one")
     return result
+
+
+def _with_shares(name: str, shares: Any) -> Group:
+    if not isinstance(shares, Mapping) or shares.keys() - set(SHARES):
+        raise ElspError(f"group {name} has {shares!r}, and its shares are {', '.join(SHARES)}")
+    return Group(name, **shares)
 
 
 def joint_setup(group: Group, problem: Problem) -> tuple[float, float]:
@@ -92,11 +117,37 @@ def joint_setup(group: Group, problem: Problem) -> tuple[float, float]:
     )
 
 
-def require_joint_rates(group: Group, problem: Problem) -> None:
-    """Raise unless a joint run builds up the stock of every member."""
-    for i in group.positions(problem):
-        if (rate := group.rate * problem.production_rate[i]) <= problem.demand_rate[i]:
-            raise ElspError(
-                f"group {group.name}: item {problem.items[i]!r} is made jointly at {rate:g} per "
-                f"day, which is not above its demand of {problem.demand_rate[i]:g}"
-            )
+def rate_shares(problem: Problem, groups: Iterable[Group]) -> Floats:
+    """The share of its rate at which each item is made in a joint run, or 1 if it has no group.
+
+    It raises unless a joint run builds up the stock of every member.
+    """
+    shares = np.ones(len(problem))
+    for group in groups:
+        shares[members := group.positions(problem)] = group.rate
+        for i in members:
+            if (rate := shares[i] * problem.production_rate[i]) <= problem.demand_rate[i]:
+                raise ElspError(
+                    f"group {group.name}: item {problem.items[i]!r} is made jointly at {rate:g} "
+                    f"per day, which is not above its demand of {problem.demand_rate[i]:g}"
+                )
+    return shares
+
+
+def least_utilisation(problem: Problem, groups: tuple[Group, ...]) -> float:
+    """A joint run saves time if its shares add up to over 1, until one member's demand is met."""
+    shares, least = rate_shares(problem, groups), problem.utilisation
+    for members in (group.positions(problem) for group in groups):
+        least -= (problem.load / shares)[members].min() * max(shares[members].sum() - 1, 0)
+    return least
+
+
+def require_fit(problem: Problem, groups: tuple[Group, ...]) -> None:
+    """Raise unless production can fit on one machine, with these groups."""
+    if not groups:
+        problem.require_capacity(1)
+    elif (least := least_utilisation(problem, groups)) >= FULL:
+        raise ProblemError(
+            f"the machine is overloaded even with joint runs: the least utilisation is "
+            f"{least:.1%}, and must be below 100%"
+        )

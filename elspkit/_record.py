@@ -19,7 +19,7 @@ from elspkit.problem import Problem
 from elspkit.rules import MATRICES, PER_ITEM, Rules
 from elspkit.schedule import TOLERANCE, Run, Schedule
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SLOWING = ("slow_days", "slow_rate")
 _STATED_ELSEWHERE = {"drawn_by": "the next machine", "slowed": "as the runs say"}
 _RUN_KEYS = {*Run._fields, *SLOWING, "lot_size"}
@@ -56,8 +56,9 @@ def require_known_version(version: Any) -> None:
 
 
 def version_for(schedules: Sequence[Schedule]) -> int:
-    """Version 3 adds only joint runs, so other solutions stay readable by earlier releases."""
-    return 3 if any(schedule.rules.groups for schedule in schedules) else 2
+    """The oldest that will do, for earlier releases. 3 adds groups, and 4 a rate per member."""
+    rates = [group.rate for schedule in schedules for group in schedule.rules.groups]
+    return 4 if any(isinstance(rate, tuple) for rate in rates) else 3 if rates else 2
 
 
 def problem_record(problem: Problem) -> Record:

@@ -1,17 +1,22 @@
 """The named instances, and `load`, which takes a name or a file."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
+from typing import Any
 
 import pandas as pd
 
+from elspkit._checks import MOST_ITEMS
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit.errors import ProblemError
+from elspkit._groups import as_groups, require_fit
+from elspkit.errors import ProblemError, warn
+from elspkit.files.instance import read_problem
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Calendar
 from elspkit.files.writing import protect
-from elspkit.problem import Problem
+from elspkit.problem import FULL, Problem
 
 __all__ = ["DATASETS", "load", "table"]
 
@@ -40,6 +45,7 @@ def load(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     machines: int = 1,
+    groups: Any = (),
 ) -> Problem:
     """Read a problem from a CSV, TSV or xlsx file, or take a named dataset.
 
@@ -71,6 +77,9 @@ def load(
     machines : int, default 1
         The number of identical machines that the load must fit on. Only the method `allocate` takes
         a plant that needs more than one.
+    groups : Group, str or a list of them, optional
+        For a plant that fits on one machine only with joint runs of these groups. Its `machines` is
+        then the number that it would need without them. Give the groups to `solve` too.
 
     Returns
     -------
@@ -81,46 +90,34 @@ def load(
     >>> load("bomberger").at_utilisation(0.95)
     <Problem bomberger: 10 items, utilisation 95.0%>
     """
+    groups = as_groups(groups)
+    room = MOST_ITEMS if groups else machines
     named = isinstance(source, str) and source in DATASETS
     if not named and not os.path.lexists(source):
         raise ProblemError(
             f"{os.fspath(source)!r} is neither a file nor a dataset ({', '.join(DATASETS)})"
         )
     try:
-        if not named:
-            # Imported here, so that work on a named dataset does not depend on the reader.
-            from elspkit.files.instance import read_problem
-            from elspkit.files.reader.reading import Reading
-            from elspkit.files.reader.units import Calendar
-
-            protect(source)
-            return read_problem(
-                Path(source),
-                Reading(
-                    Calendar(hours_per_day, days_per_week, days_per_year),
-                    carrying_rate=carrying_rate,
-                    decimal=decimal,
-                    encoding=encoding,
-                    sheet=sheet,
-                    columns=columns or {},
-                    units=units or {},
-                ),
-                machines=machines,
+        if named:
+            if decimal or encoding or sheet or columns or units:
+                ignored = "decimal, encoding, sheet, columns and units"
+                warn(f"{source} is a dataset, and {ignored} apply only to files")
+            frame = table(str(source))
+            if carrying_rate is None and "unit_cost" in frame:
+                carrying_rate = _BOMBERGER_CARRYING_RATE
+            times = {"hours_per_day": hours_per_day, "days_per_year": days_per_year}
+            problem = Problem.from_frame(
+                frame, carrying_rate=carrying_rate, **times, name=str(source), machines=room
             )
-        if decimal or encoding or sheet or columns or units:
-            ignored = "decimal, encoding, sheet, columns and units"
-            warnings.warn(f"{source} is a dataset, and {ignored} apply only to files", stacklevel=2)
-        frame = table(str(source))
-        if carrying_rate is None and "unit_cost" in frame:
-            carrying_rate = _BOMBERGER_CARRYING_RATE
-        return Problem.from_frame(
-            frame,
-            carrying_rate=carrying_rate,
-            hours_per_day=hours_per_day,
-            days_per_year=days_per_year,
-            name=str(source),
-            machines=machines,
-        )
+        else:
+            protect(source)
+            calendar = Calendar(hours_per_day, days_per_week, days_per_year)
+            text = decimal, encoding, sheet, columns or {}, units or {}
+            problem = read_problem(Path(source), Reading(calendar, carrying_rate, *text), room)
+        if groups:
+            require_fit(problem, groups)
+            return problem.replace(machines=max(machines, 1 + int(problem.utilisation / FULL)))
+        return problem
     except ProblemError as error:
         raise ProblemError(f"{os.fspath(source)}: {error}") from None
 

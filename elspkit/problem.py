@@ -41,7 +41,7 @@ _FORMS = (
     ("setup_time", "setup_hours"),
 )
 # Loads that add up to 1 on paper can fall a rounding error short of it.
-_FULL = 1 - 1e-12
+FULL = 1 - 1e-12
 _NEVER_ZERO = ("demand_rate", "production_rate", "operation_hours")
 _COLUMNS = ("item", *(form for forms in _FORMS for form in forms))
 
@@ -80,8 +80,8 @@ class Problem:
     notes : iterable of str
         How the data were read from a file, and what was assumed.
     machines : int, default 1
-        The number of identical machines that the load must fit on. Only the method `allocate` takes
-        a plant that needs more than one.
+        The number of identical machines that the load must fit on, if all items are made apart.
+        Only `allocate` and joint runs take a plant that needs more than one.
     measures : mapping, optional
         What items are counted in, as in {"flour": "kg"}. Lot sizes in a file are converted to it.
 
@@ -245,7 +245,7 @@ class Problem:
 
         It raises `ProblemError` for a plant that needs several machines.
         """
-        if (utilisation := self.utilisation) >= _FULL:
+        if (utilisation := self.utilisation) >= FULL:
             self.require_capacity(1)
         return 1 - utilisation
 
@@ -356,12 +356,12 @@ class Problem:
                     f"item {item!r}: production_rate ({rate:g}) is not above demand_rate "
                     f"({demand:g}), so the machine can never build stock"
                 )
-        if machines > 1 and self.utilisation >= machines * _FULL:
+        if machines > 1 and self.utilisation >= machines * FULL:
             raise ProblemError(
                 f"the machines are overloaded: production alone needs {self.utilisation:.3g} of "
                 f"them, and there are {machines}"
             )
-        if machines == 1 and self.utilisation >= _FULL:
+        if machines == 1 and self.utilisation >= FULL:
             heaviest = ", ".join(
                 f"item {self.items[i]!r} ({self.load[i]:.1%})"
                 for i in np.argsort(-self.load, kind="stable")[:3]
@@ -370,7 +370,8 @@ class Problem:
                 f"the machine is overloaded: utilisation is {self.utilisation:.1%}, and must be "
                 f"below 100%. It needs more than {self.utilisation * self.hours_per_day:.2f} "
                 f"hours per day and has {self.hours_per_day:g}. Largest loads: {heaviest}. "
-                "The method allocate can share them among several machines"
+                "The method allocate can share them among several machines. If joint runs may "
+                "fit them on one, give the groups to `load`"
             )
 
 

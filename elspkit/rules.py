@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from elspkit._checks import Floats, Integers, changeover_matrix, number, per_item
-from elspkit._groups import as_groups, joint_setup, require_joint_rates
+from elspkit._groups import as_groups, joint_setup, rate_shares
 from elspkit.errors import ScheduleError
 from elspkit.problem import Problem
 
@@ -113,8 +113,8 @@ class Rules:
                 values[name] = number(name, given)
         if self.purchase_cost is not None and self.allow_backlog:
             raise ScheduleError("demand that finds no stock is either bought in or backordered")
+        rate_shares(problem, self.groups)
         for group in self.groups:
-            require_joint_rates(group, problem)
             if group.name in problem.items:
                 raise ScheduleError(f"group {group.name} has the name of an item: rename the item")
             if clash := set(self.names).intersection(_FOR_SINGLE_RUNS):

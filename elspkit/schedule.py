@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from elspkit._checks import Floats, Integers, PerItem, number, per_item
-from elspkit._groups import Group
+from elspkit._groups import Group, rate_shares
 from elspkit._stock_path import Flow, area, in_transit, net_change, topped_up, with_crossings
 from elspkit.errors import ScheduleError
 from elspkit.problem import Problem
@@ -218,7 +218,7 @@ class Schedule:
             One row per run: `item`; `setup_start`, `start` and `end` in days; `lot_size` in units.
             If any run is slowed, it makes `slow_rate` units per day for its first `slow_days`. A
             joint run's `lot_size` is the sum of its members' lots, which are in proportion to their
-            production rates.
+            joint rates.
         """
         frame = pd.DataFrame(self.runs, columns=Run._fields).assign(lot_size=self._lot_sizes)
         if slowed := self.rules.slowed:
@@ -257,11 +257,15 @@ class Schedule:
         return self._groups[run.item].items if run.item in self._groups else (run.item,)
 
     @cached_property
+    def _joint_rates(self) -> Floats:
+        """Units per day of each item in a joint run."""
+        return rate_shares(self.problem, self.rules.groups) * self.problem.production_rate
+
+    @cached_property
     def _full_rates(self) -> Floats:
         """Units per day of each item alone, and then of each group's members together."""
-        rates = self.problem.production_rate
-        joint = [g.rate * rates[g.positions(self.problem)].sum() for g in self.rules.groups]
-        return np.append(rates, joint)
+        joint = [self._joint_rates[g.positions(self.problem)].sum() for g in self.rules.groups]
+        return np.append(self.problem.production_rate, joint)
 
     def _by_item(self, amounts: Floats, weights: Floats) -> Floats:
         """Add up an amount per run. The members of a joint run split it by their `weights`."""
@@ -289,17 +293,16 @@ class Schedule:
     @cached_property
     def _made(self) -> Floats:
         """Each item's output in a cycle."""
-        return self._by_item(self._lot_sizes, self.problem.production_rate)
+        return self._by_item(self._lot_sizes, self._joint_rates)
 
     def _flows(self, item: str, unit_rate: float) -> Iterator[Flow]:
         """The item's output, at rates that are shares of `unit_rate`."""
-        full_rate = self.problem.production_rate[self._position[item]]
         for run in self._runs_by_item[item]:
             slow_days, slow_rate = self.rules.slowed.get(run, (0, 0))
             if slow_days:
                 yield run.start, run.start + slow_days, slow_rate / unit_rate
-            share = self._groups[run.item].rate if run.item in self._groups else 1
-            yield run.start + slow_days, run.end, share * full_rate / unit_rate
+            rates = self._joint_rates if run.item in self._groups else self.problem.production_rate
+            yield run.start + slow_days, run.end, rates[self._position[item]] / unit_rate
 
     @cached_property
     def _stock_paths(self) -> dict[str, tuple[Floats, Floats]]:

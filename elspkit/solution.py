@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -85,7 +85,7 @@ class Solution:
     details: Mapping[str, Any]
     charges: Mapping[str, float]
     certificate: Certificate | None
-    _optimal_in_words: str = "yes"
+    _optimal_in_words: str = field(default="yes", kw_only=True)
 
     def __init__(
         self,

@@ -84,11 +84,9 @@ def _runs(machine, data, rules):
         full_from, lot = run["start"] + run.get("slow_days", 0), 0
         assert run["end"] > full_from - SLACK
         money += setup["cost"]
-        for member in group["items"]:
-            rate, slow_rate = (
-                group["rate"] * data["production_rate"][member],
-                run.get("slow_rate", 0),
-            )
+        shares = np.broadcast_to(group["rate"], len(group["items"]))
+        for member, share in zip(group["items"], shares, strict=True):
+            rate, slow_rate = share * data["production_rate"][member], run.get("slow_rate", 0)
             flows[member] += [(run["start"], full_from, slow_rate), (full_from, run["end"], rate)]
             lot += sum((end - start) * speed for start, end, speed in flows[member][-2:])
         assert abs(run.get("lot_size", lot) - lot) <= 1e-3 * lot + 0.5

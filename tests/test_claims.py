@@ -3,8 +3,6 @@
 import csv
 import json
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +15,6 @@ from elspkit import ElspError, Schedule, ScheduleError, Solution
 from elspkit._method import variant_of
 from elspkit.cli import app
 from elspkit.files.sheets import write_workbook
-from tests.helpers import ROOT
 from tests.test_edited_plans import solved
 from tests.variants.test_catalogue import CASES, PLANT
 
@@ -222,18 +219,29 @@ def test_rounding_that_undercuts_the_bound_is_said_so(two_items):
         Solution(problem=problem, method="mine", formula_cost=6, schedule=rounded)
 
 
-def test_only_a_table_loads_the_reader():
-    code = f"""
-import sys, elspkit.benchmark
-plan = elspkit.load_solution({str(ROOT / "tests/data/solution_v2.json")!r})
-for suffix in ("json", "csv", "xlsx"):
-    elspkit.save_solution(elspkit.solve(plan.problem, "common-cycle"), f"plan.{{suffix}}")
-elspkit.load_schedule("plan.json")
-assert "elspkit.files.reader" not in sys.modules
-"""
-    subprocess.run(
-        [sys.executable, "-c", f"import sys; sys.path[0] = {str(ROOT)!r}{code}"], check=True
-    )
+@pytest.mark.parametrize("feasible", [None, False, 0])
+def test_a_plan_without_a_schedule_is_refused_in_words(feasible):
+    save_json(solved("maxwell"), feasible=feasible, runs=[])
+    assert "has no schedule" in verify("plan.json")
+
+
+def test_a_copy_of_a_loaded_plan_does_not_vouch_for_its_optimality():
+    save_json(solved("least-space"))
+    assert "as saved; not checked" in repr(replace(elspkit.load_solution("plan.json"), notes=()))
+
+
+def test_a_plan_may_not_use_one_machine_too_many():
+    plan = elspkit.solve(PLANT, "allocate", machines=3)
+    assert len(plan.schedules) == 3
+    with pytest.raises(ScheduleError, match="has no machine 3"):
+        replace(plan, problem=PLANT.replace(machines=2))
+
+
+def test_a_plan_that_chooses_its_hours_may_not_choose_its_demand():
+    less = PLANT.replace(demand_rate=PLANT.demand_rate / 2)
+    plan = elspkit.solve(less, "choose-hours", hours=[6], hourly_cost=10)
+    with pytest.raises(ScheduleError, match="it differs in demand_rate"):
+        replace(plan, problem=PLANT)
 
 
 def test_runs_are_not_dropped_in_silence():

@@ -1,4 +1,8 @@
+import os
+
 import matplotlib.pyplot as plt
+import nbclient
+import nbformat
 import numpy as np
 import pytest
 
@@ -123,3 +127,21 @@ def test_nothing_to_draw_is_a_clear_error(two_items):
         plots.gantt(two_items)
     with pytest.raises(elspkit.ScheduleError, match="no items to draw"):
         plots.stock(elspkit.solve(two_items, "common-cycle"), [])
+
+
+def test_in_a_kernel_every_call_shows_its_picture_and_changes_no_setting():
+    start = """
+import elspkit, matplotlib
+plan = elspkit.solve(elspkit.load("bomberger"), "common-cycle")
+machines = elspkit.solve(plan.problem, "allocate", machines=2)
+"""
+    note = "before = dict(matplotlib.rcParams)"
+    calls = ["elspkit.plots.stock(plan);", "elspkit.plots.gantt(plan);", "plan"]
+    calls += ["elspkit.plots.gantt(machines);", "matplotlib.pyplot.plot([1, 2]);"]
+    check = "assert dict(matplotlib.rcParams) == before and not matplotlib.pyplot.get_fignums()"
+    cells = map(nbformat.v4.new_code_cell, [start, calls[0], note, *calls, *calls, check])
+    notebook = nbformat.v4.new_notebook(cells=list(cells))
+    inline = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    nbclient.NotebookClient(notebook).execute(env=inline)
+    shown = [cell.source for cell in notebook.cells if "image/png" in str(cell.outputs)]
+    assert shown == [calls[0], *calls, *calls]

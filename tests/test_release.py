@@ -1,7 +1,7 @@
 """A program written against a release keeps working: the interface may grow, but not change.
 
 Each tests/data/release_*.json is what tests/release.py printed for that release. Never edit one.
-The release at commit 09ffbd8 had no version of its own, so it goes by that name.
+The later releases had no version of their own, so they go by their commits.
 """
 
 import inspect
@@ -25,7 +25,7 @@ from tests.release import (
 
 RELEASES = {
     name: json.loads((Path(__file__).parent / f"data/release_{name}.json").read_text("utf-8"))
-    for name in ("0.1.0", "09ffbd8")
+    for name in ("0.1.0", "09ffbd8", "d3e9122")
 }
 
 

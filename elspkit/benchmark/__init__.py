@@ -7,7 +7,8 @@ This package measures the cost of schedules. The repository's folder benchmarks/
 its scripts measure speed.
 """
 
+from elspkit.benchmark.instances import seeded_problem
 from elspkit.benchmark.records import NAMES, best_known, table
 from elspkit.benchmark.scoring import Score, score
 
-__all__ = ["NAMES", "Score", "best_known", "score", "table"]
+__all__ = ["NAMES", "Score", "best_known", "score", "seeded_problem", "table"]

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from elspkit._checks import Floats
+from elspkit._checks import Floats, whole_number
 from elspkit.datasets import DATASETS, load
+from elspkit.errors import ProblemError
 from elspkit.problem import Problem
 
 # The numbers of items in each seeded family.
@@ -19,7 +20,25 @@ _FAMILIES = {
 
 
 def seeded_problem(family: str, items: int, seed: int = 0) -> Problem:
-    """A random problem of one of the families that docs/benchmark.md describes."""
+    """A random problem, of the kind that the benchmark has.
+
+    Parameters
+    ----------
+    family : {"plain", "high-load", "free-setups", "long-lot"}
+        Plain problems have a utilisation of 70% to 90%. The others have 97%, or no setup costs, or
+        one item with long runs. docs/benchmark.md describes them.
+    items : int
+        The number of items, from 2 up.
+    seed : int, default 0
+        The same seed gives the same problem.
+
+    Returns
+    -------
+    Problem
+    """
+    if family not in _FAMILIES:
+        raise ProblemError(f"there is no family {family!r}: choose from {', '.join(_FAMILIES)}")
+    items, seed = whole_number("items", items, least=2), whole_number("seed", seed, least=0)
     random = np.random.default_rng([list(_FAMILIES).index(family), items, seed])
     utilisation = 0.97 if family == "high-load" else random.uniform(0.7, 0.9)
     weights = 10 ** random.uniform(0, 1, items)

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -14,7 +13,7 @@ from elspkit.benchmark.records import RECORD_TOLERANCE, best_known, chosen, is_c
 from elspkit.errors import ElspError
 from elspkit.methods import NameOrFunction, named, require_provable, solve
 from elspkit.methods.own import function_name
-from elspkit.plots.style import COLOURS, MUTED, STYLE
+from elspkit.plots.style import COLOURS, MUTED, styled
 from elspkit.schedule import TOLERANCE
 
 
@@ -107,7 +106,7 @@ def _row(name: str, method: NameOrFunction, seed: int, options: dict[str, Any]) 
 def _figure(table: pd.DataFrame, label: str) -> Figure:
     rows, excess = np.arange(len(table)), 100 * table["excess"].to_numpy()
     room = 100 * (table["lower_bound"] / table["best_known"] - 1)
-    with mpl.rc_context(STYLE):
+    with styled():
         figure = Figure(figsize=(7.5, 1.5 + 0.21 * len(table)))
         ax = figure.subplots()
         ax.barh(rows, excess, color=COLOURS[0], label="the method's cost")

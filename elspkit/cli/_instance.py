@@ -87,6 +87,7 @@ class Instance:
     source: str
     utilisation: float | None
     options: dict[str, Any]
+    groups: Any = ()
 
     def read(self, machines: int = 1) -> "elspkit.Problem":
         """The problem, for a command that takes no options of a method."""
@@ -100,7 +101,7 @@ class Instance:
 
         rest = dict(self.options)
         times = (rest.pop(name) for name in ("hours_per_day", "days_per_week", "days_per_year"))
-        return Reading(Calendar(*times), **rest)
+        return Reading(Calendar(*times), **rest, groups=self.groups)
 
     def given_flags(self) -> list[str]:
         """The flags whose values differ from their defaults."""
@@ -124,10 +125,11 @@ class Instance:
     ) -> tuple["elspkit.Problem", dict[str, Any]]:
         """The problem, and the values of a method's options."""
         from elspkit._checks import whole_number
-        from elspkit.cli._options import OptionReader, is_option, listed, typed
+        from elspkit.cli._options import OptionReader, is_option, listed, typed, typed_groups
 
         if unused := {name for name in self.options["units"] if is_option(name)} - texts.keys():
             raise elspkit.ElspError(f"--unit {min(unused)} needs --option {min(unused)}=...")
+        self.groups = typed_groups(listed(texts.get("groups", "")))
         problem = self._problem(whole_number("machines", typed(texts.get("machines", "1"))))
         self._warn_of_unused(texts)
         path = None if self._is_dataset else Path(self.source)
@@ -135,7 +137,9 @@ class Instance:
         for name, text in texts.items():
             if name == "progress":
                 raise elspkit.ElspError("the option progress is a function, for Python only")
-            if name == "earlier_stages":
+            if name == "groups":
+                values[name] = self.groups
+            elif name == "earlier_stages":
                 values[name] = [self._stage(*reader.locate(each)) for each in listed(text)]
                 for each, stage in zip(listed(text), values[name], strict=True):
                     reader.notes += [f"{each}: {note}" for note in stage.notes]
@@ -150,7 +154,7 @@ class Instance:
     def _problem(self, machines: int) -> "elspkit.Problem":
         # The flags for files may be meant for another file, such as a history.
         unset = dict.fromkeys(_FOR_FILES) if self._is_dataset else {}
-        problem = self._load(self.source, machines=machines, **unset)
+        problem = self._load(self.source, machines=machines, groups=self.groups, **unset)
         return problem if self.utilisation is None else problem.at_utilisation(self.utilisation)
 
     def _warn_of_unused(self, method_options: Collection[str]) -> None:

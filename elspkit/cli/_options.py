@@ -1,12 +1,14 @@
 """A method's options as people type them, with values from columns, sheets and other files."""
 
 import csv
+import json
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from elspkit._checks import per_item
+from elspkit._groups import Group, as_groups
 from elspkit._method import variants
 from elspkit.errors import ProblemError
 from elspkit.files.instance import MOST_ROWS, read_items
@@ -20,7 +22,6 @@ from elspkit.problem import Problem
 
 _RATIO = Dimension(0, 0, 0)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_LISTS_OF_NAMES = ("sequence", "groups")
 # Lists that may well be one number: 0,5 or 1,05, or 1,500.
 _ONE_NUMBER = re.compile(r"0,\d+|\d+,0\d+|\d{1,3}(,\d{3})+(\.\d+)?")
 _HOW_TO_TYPE = "write a number with a decimal point and no separators, and a list as in '1, 500'"
@@ -49,7 +50,7 @@ class OptionReader:
         try:
             if isinstance(default, bool):
                 return _ANSWERS.get(text.lower(), text)
-            if name in _LISTS_OF_NAMES:
+            if name == "sequence":
                 return listed(text)
             if name in MATRICES:
                 return self._matrix(name, text)
@@ -156,7 +157,8 @@ def _units() -> dict[str, str]:
 
 def _dimension(option: str) -> Dimension:
     above, *below = _units()[option].split("/")
-    return Dimension(*((above == word) - below.count(word) for word in ("money", "unit", "day")))
+    money, units, days = ((above == word) - below.count(word) for word in ("money", "unit", "day"))
+    return Dimension(money, units, days)
 
 
 def is_option(name: str) -> bool:
@@ -170,6 +172,22 @@ def listed(text: str) -> list[str]:
         part.strip()
         for part in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])
     ]
+
+
+def typed_groups(texts: list[str] | None) -> tuple[Group, ...]:
+    """Each text is a group, as in 2+3 or 2+3:setup_cost=0.6:rate=0.8/0.45, or a JSON file."""
+    groups: list[Group] = []
+    for text in texts or ():
+        name, *settings = re.split(r":(?=\w+=)", text)
+        shares = {
+            k: v.split("/") if "/" in v else v for k, v in (s.split("=", 1) for s in settings)
+        }
+        try:
+            saved = text.lower().endswith(".json") and json.loads(Path(text).read_bytes())
+        except (OSError, ValueError) as error:
+            raise ProblemError(f"{text} cannot be read as JSON: {error}") from None
+        groups += as_groups({name: shares} if saved is False else saved)
+    return as_groups(groups)
 
 
 def typed(text: str) -> Any:

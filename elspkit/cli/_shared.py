@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, NoReturn
@@ -20,13 +21,22 @@ Source = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Groups = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="Items that can share a run, as in 8+9, or with their shares, as in "
+        "8+9:setup_cost=0.6:setup_time=0.7:rate=0.8/0.45. Or a JSON file of groups. Repeatable."
+    ),
+]
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Turn an error of the user's into one line and exit status 1."""
+    """Give a warning one line, and an error of the user's one line and exit status 1."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print_warning(str(message))
+            yield
     except elspkit.ElspError as error:
         _fail(str(error))
     except MemoryError:

@@ -10,7 +10,7 @@ from rich.table import Table
 import elspkit
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._reports import print_figures
-from elspkit.cli._shared import AsJson, plain_console, print_warning
+from elspkit.cli._shared import AsJson, Groups, plain_console, print_warning
 
 _TEMPLATE: list[list[str | float]] = [
     [
@@ -48,12 +48,15 @@ def verify(
     ] = 1e-6,
     as_json: AsJson = False,
     runs_sheet: Annotated[str | None, typer.Option(help="The sheet that has the runs.")] = None,
+    group: Groups = None,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
     from elspkit._wording import cycles_in_words
+    from elspkit.cli._options import typed_groups
     from elspkit.files.solutions import judge_file
     from elspkit.files.timeline import RUN_COLUMNS
 
+    instance.groups = typed_groups(group)
     claim = judge_file(
         schedule or instance.source,
         instance.without(RUN_COLUMNS).read if schedule else None,
@@ -110,8 +113,9 @@ def _warn_of_unused_flags(instance: Instance, schedule: Path | None, sheet: str 
         for flag, option in (("--column", "columns"), ("--unit", "units")):
             for name in sorted(instance.options[option].keys() & set(RUN_COLUMNS)):
                 print_warning(f"{flag} {name} has no effect on a JSON file")
-    if is_json and sheet:
-        print_warning("--runs-sheet has no effect on a JSON file")
+    for flag, given in (("--runs-sheet", sheet), ("--group", instance.groups)):
+        if is_json and given:
+            print_warning(f"{flag} has no effect on a JSON file")
 
 
 def template(

@@ -12,7 +12,7 @@ from rich.table import Table
 
 from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
-from elspkit.cli._shared import AsJson, plain_console
+from elspkit.cli._shared import AsJson, Groups, plain_console
 from elspkit.errors import ElspError, ElspWarning, warn
 
 _TRIAL_REPLICATIONS = 100
@@ -57,9 +57,7 @@ def simulate(
     shortage_cost: Annotated[
         float | None, typer.Option(help="Cost per lost unit, or per backordered unit per day.")
     ] = None,
-    group: Annotated[
-        list[str] | None, typer.Option(help="Items that can share a run, as in 8+9. Repeatable.")
-    ] = None,
+    group: Groups = None,
     strips: Annotated[
         str,
         typer.Option(
@@ -96,6 +94,7 @@ def simulate(
 ) -> None:
     """Simulate policies under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
+    from elspkit.cli._options import typed_groups
     from elspkit.files.writing import check_writable
     from elspkit.simulation import diagnosis
     from elspkit.simulation.demand import names_a_file, scaled
@@ -103,6 +102,7 @@ def simulate(
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
     from elspkit.simulation.policies.timetable import DEFAULT_METHOD
 
+    instance.groups = typed_groups(group)
     history: Any = None
     notes: list[str] = []
     if names_a_file(demand):
@@ -124,7 +124,7 @@ def simulate(
     stock = _opening_stock(opening_stock, problem) if opening_stock else None
 
     def policy(name: str, recover: bool) -> Any:
-        given = {"groups": group or (), "strips": strips, "recover": recover}
+        given = {"groups": instance.groups, "strips": strips, "recover": recover}
         plain = as_policy(name)
         return plain.replace(**{k: v for k, v in given.items() if k in plain.parameter_names()})
 

@@ -112,6 +112,7 @@ def compare(
     option: Options = None,
     seed: Seed = 0,
     as_json: AsJson = False,
+    seconds: Annotated[bool, typer.Option("--seconds", help="Add each method's time.")] = False,
 ) -> None:
     """Solve by every method, and print each one's formula cost and its schedule's true cost."""
     from elspkit.methods import METHODS, option_defaults
@@ -119,9 +120,8 @@ def compare(
     texts, names = _option_texts(option), method or list(METHODS)
     problem, values = instance.read_with(texts, option_defaults(names, texts))
     with Console(stderr=True).status("Solving"):
-        rows = elspkit.compare(problem, method or None, seed=seed, **values).sort_values(
-            "cost", kind="stable"
-        )
+        rows = elspkit.compare(problem, method or None, seed=seed, seconds=seconds, **values)
+    rows = rows.sort_values("cost", kind="stable")
     if as_json:
         # These rows have no place for the problem's notes.
         for warning in (note for note in problem.notes if note.startswith("Warning")):
@@ -139,7 +139,7 @@ def compare(
         "gap": "{:.2%}",
         "cycle_days": "{:,.1f}",
         "runs": "{}",
-    }
+    } | ({"seconds": "{:.2f}"} if seconds else {})
     table = Table(box=None, pad_edge=False)
     table.add_column("method", no_wrap=True)
     for column in formats:

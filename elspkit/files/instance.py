@@ -9,6 +9,7 @@ import numpy as np
 
 from elspkit._checks import MOST_ITEMS, Floats, number
 from elspkit.errors import ProblemError
+from elspkit.files.assumed_periods import check_periods
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import INSTANCE, Field
 from elspkit.files.reader.grid import Grid
@@ -18,7 +19,7 @@ from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.remarks import stated_number, warnings
 from elspkit.files.reader.rows import find_items
 from elspkit.files.reader.table import Table, find_table
-from elspkit.files.reader.units import CALENDAR_DAY, Unit
+from elspkit.files.reader.units import Unit
 from elspkit.files.reader.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
 
@@ -28,7 +29,6 @@ _RATES = ("production_rate", "operation_hours")
 # Yearly carrying rates outside these limits are more likely a mix-up of 20% and 0.2.
 _LEAST_RATE, _MOST_RATE = 0.01, 2
 _ROUNDING = 0.02
-_DAY = Unit(time="day")
 
 
 class Items(NamedTuple):
@@ -40,7 +40,7 @@ class Items(NamedTuple):
 
 
 def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
-    table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading)
+    table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading, (), machines)
     names = [name.text for name in table.names]
     try:
         return Problem(
@@ -60,7 +60,9 @@ def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
         ) from None
 
 
-def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = ()) -> Items:
+def read_items(
+    grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = (), machines: float = np.inf
+) -> Items:
     """The five quantities, and `more` columns, which `reading` must point to."""
     table = find_table(grids, (*INSTANCE, *more), reading)
     used = _columns_to_use(table, grids)
@@ -70,8 +72,8 @@ def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = 
     extra = [column for field in more if (column := table.columns.pick(field.name))]
     table.used += [column.heading for column in extra]
     read = read_values(table, used + extra)
-    _check_periods(table, read, used)
     items = _converted(table, read)
+    check_periods(table, read, used, items.values, machines)
     table.notes += warnings(table, grids, [value for values in read.values() for value in values])
     _compare_other_forms(items, used)
     return items
@@ -139,45 +141,6 @@ def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) 
     spare = _spare_headers(table, found)
     among = f", or --column carrying_rate=HEADER if it is among {spare}" * bool(spare)
     return ProblemError(f"{message} 0.1 for 10% per year{among}")
-
-
-def _check_periods(table: Table, read: dict[Column, list[Value]], used: list[Column]) -> None:
-    """Ask for a rate's period if it is not stated, and other rates speak against assuming a day.
-
-    They do not if the demand, the first of the `used` columns, is stated per day. A setup time, and
-    a header that is the library's own name for a daily rate, get only a warning.
-    """
-    periods = [period for column in used if _is_rate(column) for period in _periods(read[column])]
-    others = [period for period in periods if period != _DAY]
-    if not others or _periods(read[used[0]]) == [_DAY]:
-        return
-    beside, questions = f"beside rates {others[0].spelt(used[0].field.dimension)}", []
-    for column, values in read.items():
-        bare = next((value.unit for value in values if not value.unit.time), None)
-        cell, name = column.heading.cell, column.field.name
-        if bare is None or not (_is_rate(column) or name == "setup_time"):
-            continue
-        likely = others if _is_rate(column) else [Unit(time=others[0].time), Unit(time="hour")]
-        units = (bare._replace(span=each.span, time=each.time) for each in [*likely, _DAY])
-        doubt = f"cell {cell.quoted} states no unit of time: set {column.offer(*units)}"
-        if _is_rate(column) and cell.text != name:
-            questions.append(doubt)
-        else:
-            table.notes.append(f"Warning: a day was assumed, but {beside}, {doubt}.")
-    if questions:
-        raise ProblemError(f"{beside}, {'; '.join(questions)}")
-
-
-def _is_rate(column: Column) -> bool:
-    """Whether it is per day unless it says otherwise. A carrying rate is per year."""
-    dimension = column.field.dimension
-    return dimension.time < 0 and dimension.usual_time == "day"
-
-
-def _periods(values: list[Value]) -> list[Unit]:
-    units = (value.unit for value in values if value.unit.time)
-    periods = (_DAY if u.span == CALENDAR_DAY else Unit(span=u.span, time=u.time) for u in units)
-    return list(dict.fromkeys(periods))
 
 
 def _converted(table: Table, read: dict[Column, list[Value]]) -> Items:

@@ -12,10 +12,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from elspkit._claim import Claim
 from elspkit._defaults import DAYS_PER_YEAR
+from elspkit._groups import as_groups
 from elspkit._record import (
     Record,
     as_saved_solution,
@@ -24,7 +25,7 @@ from elspkit._record import (
     require_known_version,
 )
 from elspkit._saved_claims import with_saved_claims
-from elspkit.errors import ElspError, ProblemError, ScheduleError
+from elspkit.errors import ElspError, ProblemError, ScheduleError, warn
 from elspkit.files.solution_tables import write_tables
 from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
@@ -103,6 +104,7 @@ def load_schedule(
     units: Mapping[str, str] | None = None,
     days_per_week: float = 5,
     days_per_year: float = DAYS_PER_YEAR,
+    groups: Any = (),
 ) -> Schedule:
     """Read one machine's schedule from a table of runs or from a saved solution, with its rules.
 
@@ -118,6 +120,8 @@ def load_schedule(
         The relative rounding error that is accepted, as in `Schedule`.
     decimal, encoding, sheet, columns, units, days_per_week, days_per_year : optional
         As in `load`, with the columns of a schedule: units={"start": "hours"}.
+    groups : Group, str or a list of them, optional
+        For a table with joint runs: the groups that it names. A saved solution has its own.
 
     Returns
     -------
@@ -130,10 +134,12 @@ def load_schedule(
         from elspkit.files.reader.units import Calendar
 
         calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
-        return Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {})
+        return Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {}, groups)
 
     plant = None if problem is None else lambda machines: problem
     found, _ = _read_plan(path, plant, cycle_days, tolerance, reading)
+    if groups and found.schedules[0].rules.groups != as_groups(groups):
+        warn("groups is ignored: a saved solution has its own")
     if found.contradictions:
         raise ScheduleError(f"{os.fspath(path)}: {'; '.join(found.contradictions[:5])}")
     if len(found.schedules) > 1:
@@ -177,7 +183,8 @@ def _read_plan(
             raise ScheduleError("the saved solution has no schedule")
         for machine in machines if cycle_days is not None else ():
             machine["cycle_days"] = cycle_days
-    problem = plant(len(machines)) if plant else None
+        count = _machine_count(record)
+    problem = plant(count) if plant else None
     with _naming(path):
         return read_claim(record, problem, (), tolerance), record
 
@@ -195,15 +202,17 @@ def _read_table(
     with _naming(path):
         grids = reading.grids(Path(path))
         about = read_about(grids)
-        machines = len(machine_records(about))
+        machines = _machine_count(about)
     problem = plant(machines) if plant else None
     classical = not any(map(about.get, _BEYOND_CLASSICAL))
-    options = bool(reading.columns or reading.units or reading.sheet)
+    options = bool(reading.columns or reading.units or reading.sheet or reading.groups)
     with _naming(path):
         if problem is None or not classical:
             record, faults = read_tables(grids, about, cycle_days, reading.decimal)
             claim = read_claim(record, problem, faults, tolerance)
-            unused = ("A saved solution has its own columns, units and sheets: no option is used.",)
+            unused = (
+                "A saved solution has its own columns, sheets and groups: no option is used.",
+            )
             return replace(claim, notes=claim.notes + unused * options), record
         # A classical plan that has lost its saved layout is still a table of runs.
         with suppress(ElspError), as_saved_solution():
@@ -215,6 +224,11 @@ def _read_table(
         reading = replace(reading, calendar=calendar)
         claim = read_timeline(grids, problem, reading, cycle_days=cycle_days, tolerance=tolerance)
         return claim, about
+
+
+def _machine_count(record: Record) -> int:
+    """A plant with joint runs may need several machines only if its items are made apart."""
+    return max(len(machine_records(record)), record.get("problem", {}).get("machines", 1))
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """A user's table of runs as a `Schedule`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from elspkit.files.reader.table import Table, find_table
 from elspkit.files.reader.units import Unit
 from elspkit.files.reader.values import Value, in_one_measure, read_values
 from elspkit.problem import Problem
+from elspkit.rules import Rules, setups
 from elspkit.schedule import Schedule
 
 RUN_COLUMNS = tuple(field.name for field in SCHEDULE)
@@ -35,19 +36,19 @@ def read_timeline(
 
     Without a stated cycle, it is the one in which demand takes the whole output.
     """
-    table = find_table(grids, SCHEDULE, reading)
+    table, rules = find_table(grids, SCHEDULE, reading), Rules(groups=reading.groups)
+    blank = Schedule(problem, (), 1, rules=rules)  # It knows the rates of items and groups.
     used = _columns_to_use(table)
-    find_runs(table, used, set(problem.items))
+    find_runs(table, used, set(blank._position))
     if not table.rows:
         raise ScheduleError("a schedule needs runs, and it has none")
-    items = _items(table, problem)
+    items = _items(table, blank._position)
     cells = read_values(table, used)
     read, _ = in_one_measure(table, cells, [problem.measures.get(item, "") for item in items])
-    position = {item: i for i, item in enumerate(problem.items)}
-    sequence = [position[item] for item in items]
-    setups, rates = problem.setup_time[sequence], problem.production_rate[sequence]
-    starts = read["start"] if "start" in read else read["setup_start"] + setups
-    setup_starts = read.get("setup_start", starts - setups)
+    sequence = [blank._position[item] for item in items]
+    setup_days, rates = setups(problem, rules, sequence)[0], blank._full_rates[sequence]
+    starts = read["start"] if "start" in read else read["setup_start"] + setup_days
+    setup_starts = read.get("setup_start", starts - setup_days)
     # The days of production that each column implies. The first that a row fills decides.
     days = {"duration": read["duration"]} if "duration" in read else {}
     days |= {"lot_size": read["lot_size"] / rates} if "lot_size" in read else {}
@@ -58,13 +59,16 @@ def read_timeline(
         run = table.names[int(np.isnan(ends).argmax())]
         raise ScheduleError(f"{run.address}, item {run.text!r}: the run's length is missing")
     if cycle_days is None:
-        cycle_days = _cycle(table, read, (ends - starts).sum() / problem.utilisation)
+        made = Schedule(
+            problem, zip(items, starts, starts, ends, strict=True), 1, rules=rules
+        )._made
+        cycle_days = _cycle(table, read, np.average(made / problem.demand_rate, 0, problem.load))
     stocks = zip(items, read.get("opening_stock", ()), strict=False)
     stated = [(item, stock) for item, stock in stocks if not np.isnan(stock)]
     opening = dict(reversed(stated))
     later = ("opening_stock after an item's first",) * (len(set(stated)) > len(opening))
     runs = zip(items, setup_starts, starts, ends, strict=True)
-    schedule = Schedule(problem, runs, cycle_days, opening, tolerance=tolerance)
+    schedule = Schedule(problem, runs, cycle_days, opening, tolerance=tolerance, rules=rules)
     faults: list[str] = []
     for column in used:
         if (name := column.field.name) in days:
@@ -73,7 +77,8 @@ def read_timeline(
             faults += _contradictions(
                 table, column, cells[column], days[name], lengths, schedule._time_slack
             )
-    table.notes.append("A table of runs has no rules, so it is judged by the classical ones.")
+    if not rules:
+        table.notes.append("A table of runs has no rules, so it is judged by the classical ones.")
     notes = tuple(f"Schedule: {note}" for note in table.report())
     return Claim(problem, (schedule,), contradictions=tuple(faults), unread=later, notes=notes)
 
@@ -96,14 +101,14 @@ def _columns_to_use(table: Table) -> list[Column]:
     return list(used.values())
 
 
-def _items(table: Table, problem: Problem) -> list[str]:
-    known = set(problem.items)
+def _items(table: Table, known: Container[str]) -> list[str]:
     items = [
         name.text if name.text in known else name.text.removeprefix("'") for name in table.names
     ]
     for name, item in zip(table.names, items, strict=True):
         if item not in known:
-            raise ScheduleError(f"{name.address}: item {name.text!r} is not in the problem")
+            joint = ". For a joint run, name its group with --group" * ("+" in item)
+            raise ScheduleError(f"{name.address}: item {name.text!r} is not in the problem{joint}")
     return items
 
 

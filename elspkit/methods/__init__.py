@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
 import pandas as pd
@@ -127,6 +128,7 @@ def compare(
     methods: Iterable[NameOrFunction] | Mapping[str, NameOrFunction] | None = None,
     *,
     seed: int = 0,
+    seconds: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Solve by several methods, and compare each one's formula cost with its schedule's true cost.
@@ -142,6 +144,9 @@ def compare(
         parameter.
     seed : int, default 0
         The seed of any random search. The same seed gives the same result.
+    seconds : bool, default False
+        Add a column `seconds`, with each method's wall-clock time. A first call may include
+        compiling, and methods that choose the same frequencies share the work of scheduling them.
     **options
         Each goes to the named methods that take it.
 
@@ -171,9 +176,11 @@ def compare(
     labelled = _labelled(applicable_methods(problem) if methods is None else methods)
     _checked(problem, seed, labelled.values())
     option_defaults([each for each in labelled.values() if isinstance(each, str)], options)
-    rows = [_row(problem, method, seed, options) for method in labelled.values()]
-    index = pd.Index(list(labelled), name="method")
-    return pd.DataFrame(rows, index, list(_COLUMNS)).astype(_COLUMNS)
+    rows, index = [], pd.Index(list(labelled), name="method")
+    for method in labelled.values():
+        started = perf_counter()
+        rows.append(_row(problem, method, seed, options) | {"seconds": perf_counter() - started})
+    return pd.DataFrame(rows, index, [*_COLUMNS, *["seconds"] * bool(seconds)]).astype(_COLUMNS)
 
 
 def require_provable(method: NameOrFunction | None) -> None:

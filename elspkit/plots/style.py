@@ -1,5 +1,7 @@
 """The house style."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -29,6 +31,20 @@ STYLE: Any = {
     "lines.linewidth": 1.8,
     "savefig.dpi": 130,
 }
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """The house style for a while. Unlike `rc_context`, it restores only what it has set.
+
+    A notebook's first figure switches on interactive mode, without which later ones do not show.
+    """
+    before = {key: mpl.rcParams[key] for key in STYLE}
+    mpl.rcParams.update(STYLE)
+    try:
+        yield
+    finally:
+        mpl.rcParams.update(before)
 
 
 def use_style() -> None:

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 
 from elspkit._stock_path import with_crossings, within_cycle
 from elspkit.errors import ScheduleError
-from elspkit.plots.style import COLOURS, INK, MUTED, STYLE
+from elspkit.plots.style import COLOURS, INK, MUTED, styled
 from elspkit.plots.variants import machines, machines_size, schedules_of
 from elspkit.rules import setups
 from elspkit.schedule import Schedule
@@ -75,7 +75,7 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
             top, bottom = lanes[item]
             for left, right in within_cycle(*span, cycle):
                 bars[kind].append([(left, top), (left, bottom), (right, bottom), (right, top)])
-    with plt.rc_context(STYLE):
+    with styled():
         ax = _lanes(cycle, items, ax)
         # One collection a kind: with one an item, thousands of items would take seconds to draw.
         for kind, corners in bars.items():
@@ -98,7 +98,7 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
 def gantt_file(plan: Schedule | Solution, kind: str = "png") -> bytes:
     """The chart as a png, pdf or svg file, drawn with no window and no need for a display."""
     first, *others = schedules_of(plan)
-    with plt.rc_context(STYLE):
+    with styled():
         figure = Figure(machines_size(1 + len(others)) if others else _size(len(first.problem)))
         gantt(plan, ax=figure.subplots())
         content = BytesIO()
@@ -136,7 +136,7 @@ def stock(
                 paths.append(schedule.stock(item))
     if not names:
         raise ScheduleError("there are no items to draw: name some, or leave `items` out")
-    with plt.rc_context(STYLE):
+    with styled():
         ax = _lanes(max(schedule.cycle_days for schedule in schedules), names, ax)
         for lane, path in enumerate(paths):
             # The lane holds the whole range, so that a backlog stays out of the next one.

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from elspkit.errors import ScheduleError
-from elspkit.plots.style import COLOURS, INK, MUTED, STYLE
+from elspkit.plots.style import COLOURS, INK, MUTED, styled
 from elspkit.schedule import TOLERANCE, Schedule
 from elspkit.solution import Solution
 
@@ -38,7 +38,7 @@ def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
     colours = {item: _PALETTE[place % len(_PALETTE)] for place, item in enumerate(names)}
     cycles = [(_first_day(schedule), schedule.cycle_days) for schedule in schedules]
     last_day = max(first + days for first, days in cycles)
-    with plt.rc_context(STYLE):
+    with styled():
         if ax is None:
             _, ax = plt.subplots(figsize=machines_size(lanes))
         for machine, cycle in enumerate(cycles, start=1):

@@ -54,7 +54,7 @@ def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> 
     return _build(problem, _whole_frequencies(problem, values), seed)[0]
 
 
-def time_sequence(problem: Problem, sequence: Iterable[Any]) -> Schedule:
+def time_sequence(problem: Problem, sequence: Iterable[Any], *, groups: Any = ()) -> Schedule:
     """Find the best lots and idle times for making the items in a given order, over and over.
 
     Up to 600 runs, the timing is the global optimum under the zero-switch rule: each run starts
@@ -66,7 +66,10 @@ def time_sequence(problem: Problem, sequence: Iterable[Any]) -> Schedule:
     problem : Problem
         The items and the machine.
     sequence : iterable of str
-        The item of each run in one cycle. Every item must occur.
+        The item of each run in one cycle, or the group of a joint run. Every item must be made.
+    groups : Group, str or a list of them, optional
+        The items that can share a run, as in ["2+3", "8+9"]. The timing is then a local optimum
+        without the zero-switch rule, for up to 150 runs.
 
     Returns
     -------
@@ -78,6 +81,11 @@ def time_sequence(problem: Problem, sequence: Iterable[Any]) -> Schedule:
     >>> time_sequence(load("brander-segerstedt-1"), "ADBCDE").frequencies
     {'A': 1, 'B': 1, 'C': 1, 'D': 2, 'E': 1}
     """
+    if groups and isinstance(sequence, Iterable):
+        # An upward import: the timing of joint runs lies with the search for them.
+        from elspkit.variants.joint_runs.timing import time_joint_sequence
+
+        return time_joint_sequence(problem, [str(name) for name in sequence], groups)
     timing = zero_switch_timing(problem, sequence_positions(problem, sequence))
     return polish(problem, timing).schedule(problem)
 

@@ -25,13 +25,13 @@ def warn_of_load(settings: Iterable[Setting]) -> None:
         problem, kind = setting.problem, setting.demand.kind
         load = float((setting.demand.true_mean() / problem.production_rate).sum())
         room = _CUT_MAY_ADD if kind == "normal" else _HISTORY_MAY_DIFFER
-        if load >= 1 or abs(load / problem.utilisation - 1) > room:
+        if load >= 1 > problem.utilisation or abs(load / problem.utilisation - 1) > room:
             found.append((load, problem.utilisation, kind))
     if not found:
         return
     load, stated, kind = max(found)
     figures = f"{load:.1%}, where the problem has {stated:.1%}"
-    figures += ". The machine is overloaded" * (load >= 1)
+    figures += ". The machine is overloaded" * (load >= 1 > stated)
     if kind == "normal":
         warn(
             f"normal demand is cut at zero, which raises the utilisation to {figures}. "

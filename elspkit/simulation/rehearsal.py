@@ -11,6 +11,7 @@ import numpy as np
 
 from elspkit._checks import Integers
 from elspkit._defaults import DAYS_PER_YEAR, DEMAND, VARIATION
+from elspkit._groups import require_fit
 from elspkit.errors import ProblemError
 from elspkit.schedule import Schedule
 from elspkit.simulation.demand import Demand
@@ -42,7 +43,8 @@ def engine_for(
 
 def controller_for(setting: Setting, policy: BasePolicy) -> Controller:
     """The policy's `plan`, with what its rehearsals decide."""
-    problem = setting.problem
+    if (problem := setting.problem).machines > 1:
+        require_fit(problem, policy.groups)
     plan = policy.plan(problem, setting.demand.deviation, setting.reading)
     for name in () if setting.backorders else policy._SIGNED:
         try:

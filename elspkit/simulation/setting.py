@@ -53,7 +53,6 @@ class Setting:
     ) -> None:
         if not isinstance(problem, Problem):
             raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
-        problem.require_capacity(1)
         if not isinstance(reading, Reading | None):
             raise ElspError(f"reading must be a Reading, not {reading!r}")
         if isinstance(backorders, str):  # "no" would count as true.

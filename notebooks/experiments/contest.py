@@ -86,7 +86,7 @@ class Contest:
 
         They are long, because on short ones it would fit the cycle to the days that count.
         """
-        training = {"warm_up": 2 * YEAR, "days": years * YEAR, "replications": 4}
+        training: dict[str, Any] = {"warm_up": 2 * YEAR, "days": years * YEAR, "replications": 4}
         found = elspkit.tune(
             self.plant,
             entrant.policy,
@@ -101,10 +101,9 @@ class Contest:
     def tuned_rule(
         self, rules: Sequence[Entrant], evaluations: int, least_fill_rate: float, years: int
     ) -> Entrant:
-        """Tune the cycles and safety stocks of the most promising of these published rules.
+        """Tune the cycles and safety stocks of these published rules, and keep the best.
 
-        Each starts from the best of a few safety factors, and is tried with a fifth of the budget.
-        The winner then starts again, with the whole budget.
+        Each starts from the best of a few safety factors, and gets all the `evaluations`.
         """
 
         def attempt(entrant: Entrant, budget: int) -> tuple[float, Entrant]:
@@ -113,8 +112,7 @@ class Contest:
 
         # With one evaluation, `tune` only scores its start.
         starts = [winner(attempt(each, 1) for each in self._with_safety(rule)) for rule in rules]
-        chosen = min(starts, key=lambda start: attempt(start, 1 + evaluations // 5)[0])
-        return attempt(chosen, evaluations)[1]
+        return winner(attempt(start, evaluations) for start in starts)
 
     def cheapest_rules(self, readings: Iterable[Reading] = READINGS) -> list[Entrant]:
         """The cheapest untuned rule of those that wait for a reorder point, and of the others.

@@ -3,7 +3,7 @@
 import pytest
 
 import elspkit
-from tests.files.plants import answered, assert_is_the_plant, question, rows, usual
+from tests.files.plants import answered, assert_is_the_plant, offers, question, rows, usual
 
 COST, HOLDING = usual("cost"), usual("price", 1e-3)
 
@@ -81,13 +81,12 @@ YEARLY = {
     ("change", "answer"),
     [
         ({"price": {"Holding cost ($/unit)": usual("price", 0.24)}}, "year"),
-        ({"price": {"Holding cost": HOLDING}}, "day"),
         ({"demand": {"Demand": usual("demand", 240)}}, "year"),
-        ({"rate": {"Production rate": usual("rate")}}, "day"),
+        ({"rate": {"Production rate": usual("rate", 240)}}, "year"),
         ({"demand": {"Demand": ["600/week", "1500", "240"]}}, "week"),
     ],
 )
-def test_an_open_period_beside_rates_that_are_not_daily_is_asked_for(as_csv, change, answer):
+def test_an_open_period_is_asked_for_if_a_day_gives_an_implausible_plant(as_csv, change, answer):
     path = as_csv(rows(**YEARLY | change))
     assert "states no unit of time" in question(path)
     assert_is_the_plant(answered(path, answer))
@@ -106,12 +105,32 @@ def test_a_daily_demand_settles_the_open_periods(as_csv):
 
 @pytest.mark.parametrize(
     "change",
-    [{"price": {"holding_cost": HOLDING}}, {"time": {"Setup time": usual("time", 1 / 8)}}],
+    [
+        {"price": {"holding_cost": HOLDING}},
+        {"price": {"Holding cost": HOLDING}},
+        {"demand": {"Demand": usual("demand")}},
+        {"rate": {"Production rate": usual("rate")}},
+        {"time": {"Setup time": usual("time", 1 / 8)}},
+    ],
 )
-def test_the_library_s_own_name_and_a_setup_time_get_a_warning(as_csv, change):
+def test_otherwise_it_is_a_day_with_a_warning_that_offers_the_other_reading(as_csv, change):
     problem = elspkit.load(as_csv(rows(**YEARLY | change)))
     assert_is_the_plant(problem)
     assert "a day was assumed" in warned(problem)[0]
+    assert "year" in str(offers(warned(problem)[0])[0]["units"])
+
+
+def test_a_short_cycle_from_a_bare_holding_cost_gets_a_warning_whose_advice_works(as_csv):
+    path = as_csv(rows(price={"Holding cost": usual("price", 0.24)}, interest={}))
+    (warning,) = warned(elspkit.load(path))
+    cycle = elspkit.solve(elspkit.load(path), "common-cycle").schedule.cycle_days
+    assert f"a common cycle of only {cycle:.2g} days" in warning
+    assert_is_the_plant(again := elspkit.load(path, **offers(warning)[0]))
+    assert not warned(again)
+
+
+def test_instant_production_gets_advice(as_csv):
+    assert "a very large rate" in question(as_csv(rows(rate={"Production rate": ["inf"] * 3})))
 
 
 HEADER = ["item", *elspkit.Problem.UNITS]

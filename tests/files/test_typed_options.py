@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 import elspkit
+from elspkit import Group
 from elspkit.cli import app
-from elspkit.cli._options import OptionReader
-from elspkit.files.reader.reading import Reading
+from elspkit.cli._options import listed, typed_groups
 from tests.files.plants import rows, usual
 
 
@@ -83,7 +83,26 @@ def test_the_unit_of_an_option_warns_in_a_command_without_options(pair, as_csv):
     assert "--unit order_cost has no effect" in result.stderr
 
 
-@pytest.mark.parametrize(("text", "groups"), [("2+3, 5+6", ["2+3", "5+6"]), ("8+9", ["8+9"])])
-def test_groups_are_a_list_of_names(text, groups):
-    reader = OptionReader(elspkit.load("bomberger"), None, Reading())
-    assert reader.read("groups", text, None) == groups
+@pytest.mark.parametrize(
+    ("text", "groups"),
+    [
+        ("2+3, 5+6", [Group("2+3"), Group("5+6")]),
+        ("a:1+b:setup_time=0.7:rate=0.8/0.45", [Group("a:1+b", setup_time=0.7, rate=[0.8, 0.45])]),
+    ],
+)
+def test_groups_are_a_list_of_names_with_their_shares(text, groups):
+    assert typed_groups(listed(text)) == tuple(groups)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("2+3:speed=1", "its shares are setup_cost, setup_time, rate"),
+        ("2+3:rate=1/1/1", "one value for each of 2 items"),
+        ("2+3:rate=fast", "not a number"),
+        ("missing.json", "cannot be read"),
+    ],
+)
+def test_badly_typed_groups_are_refused(text, message):
+    with pytest.raises(elspkit.ElspError, match=message):
+        typed_groups([text])

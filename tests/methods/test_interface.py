@@ -123,3 +123,10 @@ def test_the_command_lists_every_method():
 def test_the_docs_have_a_row_for_every_method():
     page = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
     assert [name for name in PUBLISHED if f"\n| `{name}` |" not in page] == []
+
+
+def test_compare_reports_seconds_only_on_request(two_items, monkeypatch):
+    monkeypatch.setattr("elspkit.methods.perf_counter", iter([0, 2, 10, 13, 0, 0, 0, 0]).__next__)
+    methods = ["common-cycle", "saipe"]
+    assert elspkit.compare(two_items, methods, seconds=True)["seconds"].tolist() == [2, 3]
+    assert "seconds" not in elspkit.compare(two_items, methods)

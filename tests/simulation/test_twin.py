@@ -37,6 +37,7 @@ FORMS = {
     "wide": {"groups": PAIRS, "strips": "DCB"},
     "split": {"groups": ["2+3", "8+9"], "always_joint": ["2", "9"]},
     "split the other way": {"groups": ["2+3", "8+9"], "always_joint": ["3", "8"]},
+    "own rates": {"groups": [Group("8+9", rate=[0.8, 0.45])], "strips": "B"},
     "three": {"groups": [Group("2+3+10", setup_cost=0.4, setup_time=0.7, rate=0.6)], "strips": "B"},
 }
 
@@ -89,7 +90,11 @@ def test_any_reading(name, form, reading, options):
     check_rule(Rule(name, **FORMS[form]), reading, **options)
 
 
-@given(reading=readings, options=options, groups=st.sampled_from([[], PAIRS, ["5+6+7"]]))
+@given(
+    reading=readings,
+    options=options,
+    groups=st.sampled_from([[], PAIRS, [Group("5+6+7", rate=[0.2, 0.6, 0.4])]]),
+)
 def test_levels(reading, options, groups):
     levels = {"reorder": 6.0, "up_to": 30.0, "joint_up_to": 21.0, "join_below": 12.0}
     # Empty items tie, and the two models break ties alike: by position.
@@ -117,12 +122,13 @@ def joint_plan(name):
     problem, groups = {
         "pairs": (PROBLEM, PAIRS),
         "triple": (PROBLEM, [Group("2+3+10", setup_cost=0.3, rate=0.6)]),
+        "own rates": (PROBLEM, [Group("8+9", rate=[0.8, 0.45]), Group("2+3", rate=[0.3, 0.9])]),
         "twins": (PROBLEM.replace(**twins), "8+9"),
     }[name]
     return elspkit.solve(problem, "joint-runs", groups=groups, effort=0.02)
 
 
-@pytest.mark.parametrize("name", ["pairs", "triple", "twins"])
+@pytest.mark.parametrize("name", ["pairs", "triple", "own rates", "twins"])
 @pytest.mark.parametrize("reading", [Reading(), PAPER_READING], ids=["default", "paper"])
 @pytest.mark.parametrize(("least_lot", "backorders"), [(0.1, False), (0.95, True)])
 def test_fixed_cycle_with_joint_runs(name, reading, least_lot, backorders):

@@ -58,9 +58,10 @@ def make_items(problem, groups, opening, shortage):
         for (name, *row), cost, stock in zip(columns.itertuples(), shortage, opening, strict=True)
     }
     for group in groups:
-        for name in group.items:
+        rates = group.rate if isinstance(group.rate, tuple) else [group.rate] * len(group.items)
+        for name, rate in zip(group.items, rates, strict=True):
             items[name].group = [items[member] for member in group.items]
-            items[name].shares = (group.setup_cost, group.setup_time, group.rate)
+            items[name].shares = (group.setup_cost, group.setup_time, rate)
     return list(items.values())
 
 

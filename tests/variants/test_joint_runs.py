@@ -42,8 +42,9 @@ def kinds_of(problem, groups):
     }
     for group in groups:
         inside = np.isin(problem.items, group.items)
+        shares = dict(zip(group.items, np.broadcast_to(group.rate, len(group.items)), strict=True))
         kinds[group.name] = (
-            inside * group.rate * problem.production_rate,
+            [shares.get(item, 0) for item in problem.items] * problem.production_rate,
             group.setup_cost * inside @ problem.setup_cost,
             group.setup_time * inside @ problem.setup_time,
         )
@@ -199,7 +200,7 @@ def test_a_stopped_search_returns_a_schedule_and_says_so():
         (SMALL, "a+z", "item 'z' is not in the problem"),
         (SMALL, "a", "two items or more"),
         (SMALL, "a+a", "'a'"),
-        (SMALL, [], "at least one group"),
+        (SMALL, Group("a+b", rate=[0.5, 0.2]), "item 'b' is made jointly at 2 per day"),
         (SMALL, Group("a+b", rate=0.2), "not above its demand"),
         (SMALL.replace(items=["a", "b", "a+b"]), "a+b", "has the name of an item"),
         (random_problem(0, 31, 0.5), "1+2", "up to 30 items"),

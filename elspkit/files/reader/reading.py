@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from elspkit.files.reader.grid import MOST_CELLS, Grid
 from elspkit.files.reader.opening import read_grids
@@ -28,6 +29,7 @@ class Reading:
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    groups: Any = ()
     sheet_flag: str = _OWN_SHEET
 
     def grids(self, path: Path, most_rows: int = MOST_CELLS) -> list[Grid]:

@@ -10,9 +10,11 @@ import posixpath
 import re
 import zipfile
 from bisect import bisect_left, bisect_right
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, XMLPullParser, fromstring
 
 from elspkit.errors import ProblemError
@@ -57,14 +59,14 @@ def _grids(archive: zipfile.ZipFile, most_rows: int) -> Iterator[Grid]:
     if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
         raise ProblemError(f"it unpacks to more than the limit of {_MOST_UNPACKED // 10**6} MB")
     main = dict(_related(archive, "").values()).get("officeDocument", "")
-    if not re.search(r"workbook[^/]*\.xml$", main, re.I):
+    if not re.search(rb"<(\w+:)?workbook\b", _part(archive, main)):
         raise ProblemError(
             "it is an archive or another kind of spreadsheet, such as ods: open it, and save it "
             "as xlsx or as CSV"
         )
     root, related = fromstring(_part(archive, main)), _related(archive, main)
     parts = dict(related.values())
-    strings = _part(archive, parts["sharedStrings"]) if "sharedStrings" in parts else b""
+    strings, styles = (_part(archive, parts.get(kind, "")) for kind in ("sharedStrings", "styles"))
     sheets = []
     for sheet in root.iterfind("{*}sheets/{*}sheet"):
         kind, path = related[next(value for key, value in sheet.items() if key.endswith("}id"))]
@@ -75,7 +77,7 @@ def _grids(archive: zipfile.ZipFile, most_rows: int) -> Iterator[Grid]:
     flags = {key for child in root for key, value in child.items() if value in ("1", "true")}
     book = _Book(
         [_text(element) for element in _elements(strings, "si")],
-        _formats(fromstring(_part(archive, parts["styles"]))) if "styles" in parts else [],
+        _formats(fromstring(styles)) if styles else [],
         datetime.datetime(1904, 1, 1) if "date1904" in flags else datetime.datetime(1899, 12, 30),
         "fullCalcOnLoad" in flags,
     )
@@ -89,7 +91,13 @@ def _value_count(xml: bytes) -> int:
 
 
 def _part(archive: zipfile.ZipFile, path: str) -> bytes:
-    xml = archive.read(path)
+    """Like Excel, it ignores the case of names, and takes a missing part as an empty one."""
+    names = {
+        unquote(name).replace("\\", "/").lstrip("/").lower(): name for name in archive.namelist()
+    }
+    xml = archive.read(name) if (name := names.get(unquote(path).lower())) else b""
+    if xml.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        xml = re.sub(r"^<\?xml.*?\?>", "", xml.decode("utf-16")).encode()
     if b"<!DOCTYPE" in xml:
         raise ValueError(f"{path} declares a document type")
     return xml
@@ -102,9 +110,11 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     return {
         link.attrib["Id"]: (
             link.attrib["Type"].rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            posixpath.normpath(
+                posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))
+            ).lstrip("/"),
         )
-        for link in (fromstring(_part(archive, path)) if path in archive.namelist() else ())
+        for link in fromstring(_part(archive, path) or b"<none/>")
     }
 
 

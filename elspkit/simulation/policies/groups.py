@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._groups import SHARES, Group, joint_setup, require_joint_rates
+from elspkit._groups import SHARES, Group, joint_setup, rate_shares
 from elspkit.problem import Problem
 from elspkit.simulation.interface import ITEM
 
@@ -22,13 +22,11 @@ def item_table(problem: Problem, groups: tuple[Group, ...]) -> NDArray[Any]:
     for field in Problem.UNITS:
         table[field] = getattr(problem, field)
     table["partner"] = np.arange(len(problem))
-    table["joint_rate"] = problem.production_rate
+    table["joint_rate"] = rate_shares(problem, groups) * problem.production_rate
     table["joint_setup_cost"], table["joint_setup_time"] = problem.setup_cost, problem.setup_time
     for group in groups:
-        require_joint_rates(group, problem)
         members = group.positions(problem)
         table["partner"][members] = np.roll(members, -1)
-        table["joint_rate"][members] *= group.rate
         days, money = joint_setup(group, problem)
         table["joint_setup_time"][members], table["joint_setup_cost"][members] = days, money
     table.flags.writeable = False

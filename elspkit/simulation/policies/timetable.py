@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elspkit._checks import Floats, Integers
+from elspkit._groups import rate_shares
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
@@ -45,15 +46,16 @@ def timetable(schedule: Schedule | None, problem: Problem) -> Timetable:
     source, cycle = schedule.problem, schedule.cycle_days
     if set(source.items) != set(problem.items):
         raise ElspError("the schedule is for other items than the problem's")
-    rows = []
+    rows, joint_shares = [], rate_shares(source, schedule.rules.groups)
     # A run belongs to the cycle in which it ends, whatever day the schedule's times begin on.
     begins = {run: run.setup_start - (run.end / cycle - 1e-9) // 1 * cycle for run in schedule.runs}
     for run in sorted(schedule.runs, key=begins.__getitem__):
         members = schedule._members(run)
-        share = schedule._groups[run.item].rate if len(members) > 1 else 1
         for name in members:
+            i = source.items.index(name)
+            share = joint_shares[i] if len(members) > 1 else 1
             (peak,) = _days_of_stock(schedule, name, run.end)
-            rise = (run.end - run.start) * (share / source.load[source.items.index(name)] - 1)
+            rise = (run.end - run.start) * (share / source.load[i] - 1)
             times = begins[run], begins[run] + run.end - run.setup_start
             rows.append((problem.items.index(name), *times, peak, rise, len(members)))
     item, starts, ends, peaks, lots, sizes = map(np.array, zip(*rows, strict=True))

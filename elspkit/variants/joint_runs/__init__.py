@@ -8,20 +8,21 @@ from collections.abc import Callable
 from typing import Any
 
 from elspkit._cores import thread_count
+from elspkit._groups import require_fit
 from elspkit._method import Variant
+from elspkit.costs import require_finite_optimum
 from elspkit.errors import ElspError, ProblemError
-from elspkit.methods import solve
-from elspkit.methods.best import effort_factor, limit
+from elspkit.methods.best import best, effort_factor, limit
 from elspkit.methods.best.workers import Workers
-from elspkit.problem import Problem
+from elspkit.problem import FULL, Problem
 from elspkit.schedule import Schedule
 from elspkit.scheduling.searching import cheaper
-from elspkit.variants.joint_runs.kinds import Kinds, joint_bound
+from elspkit.variants.joint_runs.kinds import MOST_RUNS, Kinds, joint_bound
 from elspkit.variants.plan import Plan
 
 __all__ = ["joint_runs"]
 
-MOST_ITEMS, MOST_RUNS = 30, 150
+MOST_ITEMS = 30
 
 
 def joint_runs(
@@ -44,10 +45,11 @@ def joint_runs(
     Parameters
     ----------
     problem : Problem
-        The items and the machine.
+        The items and the machine. If they fit only with joint runs, make the problem with
+        `load(path, groups=groups)`, or with `machines=2`.
     groups : Group, str or a list of them
         The items that can share a run, as in ["2+3", "8+9"]. A `Group` also sets the joint setup
-        and the joint rate.
+        and each member's joint rate. So does a mapping, as in {"2+3": {"rate": [0.8, 0.45]}}.
     seed : int, default 0
         The seed of the search.
     effort : {"low", "normal", "high"} or float, default "normal"
@@ -65,7 +67,8 @@ def joint_runs(
     -------
     Plan
         A joint run's `item` is its group's name. The `lower_bound` holds for every schedule with
-        these groups. `details` has `cost_without_groups`, per day.
+        these groups. `details` has `cost_without_groups`, per day, which is None if the items
+        do not fit on the machine, or into `most_runs`, when they are made apart.
 
     Examples
     --------
@@ -79,36 +82,42 @@ def joint_runs(
             f"joint-runs takes up to {MOST_ITEMS} items, and the problem has {len(problem)}"
         )
     kinds = Kinds(problem, groups)
-    if not kinds.groups:
-        raise ElspError("joint-runs needs at least one group, as in groups=['2+3']")
-    seconds = limit("time_limit", time_limit)
+    require_fit(problem, kinds.rules.groups)
+    require_finite_optimum(problem)
+    seconds, runs = limit("time_limit", time_limit), limit("most_runs", most_runs)
     workers, report = Workers(thread_count(threads), seconds), progress or (lambda done, cost: None)
-    apart = solve(
-        problem,
-        "best",
-        seed=seed,
-        effort=effort,
-        time_limit=time_limit and seconds / 3,
-        most_runs=most_runs,
-        threads=threads,
-        progress=lambda done, cost: report(done / 3, cost),
-    )
-    (without,) = apart.schedules
+    without, notes = None, []
+    if not kinds.groups or (problem.utilisation < FULL and runs >= len(problem)):
+        share = 1 / 3 if kinds.groups else 1
+        apart = best(
+            problem,
+            seed,
+            effort=effort,
+            time_limit=time_limit and share * seconds,
+            most_runs=most_runs,
+            threads=threads,
+            progress=lambda done, cost: report(share * done, cost),
+        )
+        without, notes = apart.schedule, list(apart.notes)
     from elspkit.variants.joint_runs.search import Search  # It imports Numba, which takes a while.
 
-    runs = int(min(limit("most_runs", most_runs), MOST_RUNS))
-    search = Search(kinds, seed=seed, most_runs=runs, workers=workers)
+    search = Search(kinds, seed=seed, most_runs=int(min(runs, MOST_RUNS)), workers=workers)
     with workers:
-        if any("Ctrl-C" in note for note in apart.notes):
+        if any("Ctrl-C" in note for note in notes):
             raise KeyboardInterrupt
-        search.run(
-            effort_factor(effort), without, lambda done, cost: report((1 + 2 * done) / 3, cost)
-        )
+        if kinds.groups:
+            work = effort_factor(effort)
+            search.run(work, without, lambda done, cost: report((1 + 2 * done) / 3, cost))
     found = search.schedule()
-    if found is None or not cheaper(found[1], without.cost):
+    if without and not (found and cheaper(found[1], without.cost)):
         found = Schedule(problem, without.runs, without.cycle_days, rules=kinds.rules), without.cost
+    if found is None:
+        within = (
+            "before it was stopped" if workers.reason else f"within {min(runs, MOST_RUNS):g} runs"
+        )
+        raise ElspError(f"the search found no schedule {within}")
     (schedule, cost), bound = found, joint_bound(problem, kinds.rules.groups)
-    notes = workers.notes or list(apart.notes)
+    notes = workers.notes or notes
     unused = [name for name in schedule._groups if all(r.item != name for r in schedule.runs)]
     if unused and not workers.reason:
         notes.append(f"The search found no gain in joint runs of {', '.join(unused)}.")
@@ -117,7 +126,7 @@ def joint_runs(
         schedules=[schedule],
         formula_cost=cost,
         optimal=cost <= bound * (1 + 1e-8),
-        details={"cost_without_groups": without.cost},
+        details={"cost_without_groups": without.cost if without else None},
         notes=notes,
     )
 
@@ -129,6 +138,7 @@ VARIANTS = {
         "ours",
         limits=f"{MOST_ITEMS} items; {MOST_RUNS} runs",
         rules=("groups",),
-        bound=lambda problem, rules: joint_bound(problem, rules.groups) if rules.groups else None,
+        bound=lambda problem, rules: joint_bound(problem, rules.groups),
+        takes_overload=True,
     ),
 }

@@ -21,6 +21,7 @@ from elspkit._checks import Floats
 from elspkit.problem import Problem
 from elspkit.rules import Rules, setups
 
+MOST_RUNS = 150
 # Loads that differ by less than this share are equal, so one joint run meets both demands.
 _TIE = 1e-12
 
@@ -30,6 +31,7 @@ class Kinds:
 
     `covers` has the days of each item's demand that a day of production makes, `slopes` has c_m,
     and `longest` has the share of all time after which the kind has met some member's demand.
+    `quicker` lists the groups whose joint runs save production time.
     A kind's family is a group's members followed by the group, or an item that is in no group.
     """
 
@@ -44,6 +46,7 @@ class Kinds:
             shares[kind, group.positions(problem)] = group.rate
             family = (*group.positions(problem), kind)
             self.families |= dict.fromkeys(family, family)
+        self.quicker = [kind for kind in self.groups if shares[kind].sum() > 1]
         self.covers: Floats = shares / problem.load
         self.day_of_stock: Floats = problem.holding_cost * problem.demand_rate
         self.slopes: Floats = (self.covers * (self.covers - 1) * self.day_of_stock).sum(axis=1) / 2
@@ -67,9 +70,12 @@ class Kinds:
 
     def best_multiplier(self) -> float:
         # The bound is concave, and falls past the multiplier at which free setups would just fit.
-        load = self.time_shares([]).sum()
+        load = self.time_shares(self.quicker).sum()
         most_setup_time = self.longest @ np.sqrt(self.setup_time * self.slopes)
-        ceiling = (most_setup_time / (1 - load)) ** 2 + 1e-30
+        ceiling = (most_setup_time / (1 - load)) ** 2 + self.relaxed(0)[0] + 1e-30
+        # Unless a group that would save time is still made apart there.
+        while self.relaxed(ceiling)[0] > self.relaxed(ceiling / 2)[0]:
+            ceiling *= 2
         found = minimize_scalar(
             lambda root: -self.relaxed(ceiling * root**2)[0],
             bounds=(0, 1),

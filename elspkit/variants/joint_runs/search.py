@@ -37,13 +37,17 @@ class Search:
         self._most_runs, self._workers = most_runs, workers
         self._found: list[Timed] = []
 
-    def run(self, effort: float, apart: Schedule, progress: Callable[[float, float], None]) -> None:
-        """Search from the best schedule without groups, and from fresh starts."""
+    def run(
+        self, effort: float, apart: Schedule | None, progress: Callable[[float, float], None]
+    ) -> None:
+        """Search from the best schedule without groups, if there is one, and from fresh starts."""
         kinds = self._kinds
         work = _WORK * effort * np.interp(len(kinds.problem), [2, 5, 10, 30], [0.06, 0.6, 1, 4])
         paying = kinds.relaxed(kinds.best_multiplier())[1]
         orders = [*self._starts(paying, 16), *self._starts(kinds.groups, 4), *self._starts((), 4)]
-        if len(apart.runs) <= self._most_runs:
+        if not apart:
+            orders += self._starts(kinds.quicker, 8)
+        elif len(apart.runs) <= self._most_runs:
             orders.append(tuple(kinds.names.index(run.item) for run in apart.runs))
         self._keep(partial(self._timer.time, order) for order in orders)
         for done, (count, heat) in enumerate(_ROUNDS, start=1):
@@ -52,7 +56,8 @@ class Search:
                 partial(self._anneal, start, work / len(starts), heat, self._seed())
                 for start in starts
             )
-            progress(done / len(_ROUNDS), min([apart.cost, *(each.cost for each in self._found)]))
+            costs = [each.cost for each in (apart, *self._found) if each]
+            progress(done / len(_ROUNDS), min(costs, default=math.inf))
 
     def schedule(self) -> tuple[Schedule, float] | None:
         """The cheapest schedule that can be run, and the cost that its timing claims."""
@@ -83,6 +88,8 @@ class Search:
         shares = kinds.time_shares(joint)
         used = np.flatnonzero(shares)
         if shares.sum() >= 1 - 1e-9 or not (kinds.setup_cost + kinds.setup_time)[used].any():
+            return []
+        if len(used) > self._most_runs:
             return []
         stand_in = Problem(
             items=[kinds.names[kind] for kind in used],

@@ -1,16 +1,20 @@
 """Time a sequence of kinds of run with the compiled kernel, and lay it out as a schedule."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from elspkit._checks import Floats
+from elspkit._groups import require_fit
+from elspkit.costs import require_finite_optimum
+from elspkit.errors import ScheduleError
+from elspkit.problem import Problem
 from elspkit.schedule import Run, Schedule
 from elspkit.scheduling.searching import Order
 from elspkit.variants.joint_runs.kernel import time_runs
-from elspkit.variants.joint_runs.kinds import Kinds
+from elspkit.variants.joint_runs.kinds import MOST_RUNS, Kinds
 
 _ROUGH, _EXACT = 2e-5, 1e-9
 # `length` is a first guess. An item is not `balanced` if its balance follows from another member's.
@@ -70,12 +74,32 @@ class Timer:
             balanced[only_joint[1:]] = 0
             is_free.append(not only_joint)
         # Where every member is also made alone, any extent that leaves time for setups will do.
-        for extent in (0.5, 0.01):
+        for extent in (0.5, 0.01, np.where(np.isin(joint, kinds.quicker), 1 - 1e-6, 1e-6)):
             shares = kinds.time_shares(joint, np.where(is_free, extent, 1))
             if shares.sum() < 1 and present == set(np.flatnonzero(shares)):
                 by_kind = [kinds.setup_cost, kinds.setup_time, kinds.slopes, shares]
                 return _records(_RUN, *by_kind), _records(_ITEM, kinds.day_of_stock, balanced)
         return None
+
+
+def time_joint_sequence(problem: Problem, names: list[str], groups: Any) -> Schedule:
+    """`time_sequence`, for a sequence in which some names are those of groups."""
+    kinds = Kinds(problem, groups)
+    require_fit(problem, kinds.rules.groups)
+    require_finite_optimum(problem)
+    if unknown := set(names) - set(kinds.names):
+        raise ScheduleError(f"{min(unknown)!r} is neither an item nor one of the groups")
+    if len(names) > MOST_RUNS:
+        raise ScheduleError(f"the sequence has {len(names)} runs, and the limit is {MOST_RUNS}")
+    timer, sequence = Timer(kinds), tuple(map(kinds.names.index, names))
+    if names and (timed := timer.time(sequence, exact=True)):
+        return timer.schedule(timed)
+    needed = np.flatnonzero(kinds.time_shares([k for k in kinds.groups if k in sequence]))
+    if absent := set(needed) - set(sequence):
+        raise ScheduleError(f"item {kinds.names[min(absent)]!r} needs a run of its own")
+    raise ScheduleError(
+        "these runs cannot make just what is demanded, and leave time for their setups"
+    )
 
 
 def _records(kind: np.dtype[np.void], *columns: Floats) -> Records:
