@@ -64,6 +64,9 @@ own_policy:
   seed: 0
 
 tuned_policies:
+  instance: "bomberger-valencia"
+  pairs: ["2+3", "5+6", "8+9"]
+  effort: 1
   evaluations: 1500
   map_evaluations: 350
   map_effort: 0.1

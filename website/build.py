@@ -16,11 +16,13 @@ from elspkit._layout import EXECUTED
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, exhibit_path
 from elspkit.replication.published import Paper, papers
-from elspkit.replication.report import read_ledger
+from elspkit.replication.report import REPORT, read_ledger
 from teaching.notebooks import handout, lesson_sources
 from teaching.reading import cells_to_read
 from teaching.wheel import build_wheel
+from website import articles
 from website.api import reference_pages
+from website.comparisons import comparison_page, verdict_links, with_verdict_links
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"
@@ -46,7 +48,7 @@ def main() -> int:
     }
     contents = (toctree(pages, f":caption: {title}\n:hidden:") for title, pages in sections.items())
     write("index.md", readme, *contents)
-    write_gallery()
+    write_verdicts()
     for name, page in reference_pages().items():
         write(f"api/{name}.rst", page)
     options = ["--quiet", "--fail-on-warning", "--conf-dir", str(ROOT / "website")]
@@ -125,16 +127,26 @@ def copy_notebooks(folder: str, wheel: str | None = None) -> list[str]:
                 cell.metadata.update(tags=["hide-cell"], mystnb=prompts)
             elif folder == "papers":
                 cell.metadata.tags = ["hide-input"]
+        if folder == "papers":
+            (paper,) = (each for each in papers(ROOT) if each.key == name)
+            articles.lead_with(notebook, articles.paper_findings(paper))
+            articles.give_notes_once(notebook)
+        elif folder == "experiments":
+            articles.lead_with(notebook, articles.saved_findings(ROOT, name))
         nbformat.write(notebook, SOURCE / "notebooks" / f"{name}.ipynb")
     return [f"notebooks/{name}" for name in names]
 
 
-def write_gallery() -> None:
+def write_verdicts() -> None:
+    """The gallery and the page of verdicts, and the comparisons to which both lead."""
     ledger = read_ledger(ROOT)
+    report = (ROOT / REPORT).read_text(encoding="utf-8")
+    write(REPORT.as_posix(), with_verdict_links(report))
     blocks, count = [], 0
     for paper in papers(ROOT):
         names = [name for name in paper.exhibits if name != "text"]
         count += len(names)
+        write(f"comparisons/{paper.key}.md", comparison_page(paper, ledger, SITE))
         cards = "".join(card(paper, name, ledger) for name in names)
         blocks += [f"## {paper.heading}", paper.citation, f'<div class="gallery">{cards}</div>']
     introduction = (
@@ -159,6 +171,7 @@ def card(paper: Paper, name: str, ledger: pd.DataFrame) -> str:
     else:
         corner = pd.read_csv(ROOT / path, dtype=str, keep_default_na=False).iloc[:9, :7]
         link, preview = article, corner.to_html(index=False, border=0).replace("\n", "")
+        verdicts = verdict_links(paper.key, name, verdicts)
     return (
         f'<div class="card"><a class="preview" href="{link}">{preview}</a>'
         f'<p><a href="{article}"><b>{exhibit_label(name)}.</b> {title}</a></p>'

@@ -14,6 +14,7 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
 ]
+smartquotes = False  # They would spoil the examples in docstrings.
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["site.css"]

@@ -3,7 +3,7 @@
 from collections import Counter
 from html import escape
 from itertools import count
-from math import isnan
+from math import isfinite
 from string import ascii_lowercase
 
 import pandas as pd
@@ -25,17 +25,20 @@ def show(kind: str, content: str, **metadata: object) -> None:
 
 
 def as_printed(entry: Entry) -> str:
-    """The computed value, with as many decimals as the published one, or five digits."""
+    """The computed value, with one decimal more than the published one, to show a difference."""
     try:
         value = float(entry.computed)
     except ValueError:
         return entry.computed
-    if isnan(value):  # a word, such as NAN
+    if not isfinite(value):  # a word, such as NAN
         return entry.computed
-    if entry.published.lstrip("-").replace(".", "", 1).isdigit():
-        decimals = len(entry.published.partition(".")[2])
-        return f"{value:.{decimals}f}" if abs(value) >= 10 or decimals else f"{value:.2g}"
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    if not entry.published.lstrip("-").replace(".", "", 1).isdigit():
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    decimals = len(entry.published.partition(".")[2])
+    more = 0 if value == round(value, decimals) else 1
+    while more and abs(value) * 10 ** (decimals + more) < 10:  # Keep two significant digits.
+        more += 1
+    return f"{value:.{decimals + more}f}"
 
 
 def table_html(title: str, corner: str, entries: list[Entry]) -> str:

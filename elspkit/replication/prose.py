@@ -19,9 +19,13 @@ def say(prose: str) -> None:
     prose : str
         Usually an f-string. The indentation that its lines share is removed.
     """
+    show("text/markdown", markdown(prose))
+
+
+def markdown(prose: str) -> str:
     entities = {"<": "&lt;", "!": "&#33;"}
     text = _CODE_OR_MARKUP.sub(lambda found: entities.get(found[0], found[0]), dedent(prose))
-    show("text/markdown", text.strip())
+    return text.strip()
 
 
 def as_text(name: object) -> str:

@@ -28,7 +28,7 @@ _MOST_CELLS_LISTED = 8
 _LISTS = {
     "Errata": ("erratum",),
     "Remarks": ("remark",),
-    "What is not an independent recomputation": tuple(EVIDENCE),
+    "Where we calibrated, or lack the model": ("fitted", "unavailable"),
 }
 # The headline's clause for each kind of evidence that it counts.
 _TOTALS = {
@@ -89,7 +89,7 @@ def replication_page(sources: list[Paper], ledger: pd.DataFrame) -> str:
         "## How values are judged",
         f"`make reproduce` generates this page from [the ledger](../{LEDGER.as_posix()}), which "
         "has a line for each table cell, figure, and number or claim of the prose that we check. "
-        "Its `evidence` says what a match is worth.",
+        "Its `evidence` says what a match is worth, and its `note` says why.",
         _table(("evidence", "meaning"), ((f"`{name}`", text) for name, text in EVIDENCE.items())),
         "Its `verdict` says whether there is a match. The first three verdicts count as one.",
         _table(("verdict", "meaning"), ((f"`{name}`", text) for name, text in VERDICTS.items())),

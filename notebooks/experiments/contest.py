@@ -36,10 +36,11 @@ class Entrant(NamedTuple):
 
 
 @contextmanager
-def _allowing_unused_choices() -> Iterator[None]:
-    """We try every reading, and some have a choice that the rule at hand never meets."""
+def _without_expected_warnings() -> Iterator[None]:
+    """Some readings have a choice that a rule never meets, and in the long run no start matters."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", f"({'|'.join(RULE_CHOICES)}) is ignored")
+        warnings.filterwarnings("ignore", "from this opening stock")
         yield
 
 
@@ -78,7 +79,7 @@ class Contest:
         """The `summary` of an unseen year from these stocks, in units."""
         return self._judged(entrant, replications, years=1, opening_stock=opening_stock)
 
-    @_allowing_unused_choices()
+    @_without_expected_warnings()
     def tuned(
         self, entrant: Entrant, evaluations: int, least_fill_rate: float, years: int, **options: Any
     ) -> tuple[float, Entrant]:
@@ -165,7 +166,7 @@ class Contest:
         ranks = self._costs(entrants, replications).argsort(kind="stable")
         return [entrants[k] for k in ranks[:count]]
 
-    @_allowing_unused_choices()
+    @_without_expected_warnings()
     def _judged(self, entrant: Entrant, replications: int, years: int, **options: Any) -> pd.Series:
         runs = elspkit.simulate(
             self.plant,
@@ -178,7 +179,7 @@ class Contest:
         figures = summary(runs.assign(cost=runs.cost / years)).iloc[0]
         return pd.concat([pd.Series({"scenario": entrant.name}), figures])
 
-    @_allowing_unused_choices()
+    @_without_expected_warnings()
     def _costs(self, entrants: Sequence[Entrant], replications: int) -> np.ndarray:
         """Rounded, so that the earlier of two equal entrants wins on every processor."""
         costs = np.empty(len(entrants))

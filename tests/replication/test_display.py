@@ -1,6 +1,8 @@
 import re
 
-from elspkit.replication.display import claims_html, table_html
+import pytest
+
+from elspkit.replication.display import as_printed, claims_html, table_html
 from elspkit.replication.ledger import Entry
 
 ENTRIES = [
@@ -26,3 +28,19 @@ def test_claims_have_the_same_letters():
         "y",
         "z b",
     ]
+
+
+@pytest.mark.parametrize(
+    ("published", "computed", "shown"),
+    [
+        ("0.5", "0.05", "0.050"),
+        ("8.77", "8.7753", "8.775"),
+        ("3.82", "3.815", "3.815"),
+        ("366", "365.46", "365.5"),
+        ("400", "400.0", "400"),
+        ("0.68", "0.0", "0.00"),
+        ("yes", "no", "no"),
+    ],
+)
+def test_our_value_keeps_enough_digits_to_show_a_difference(published, computed, shown):
+    assert as_printed(ENTRIES[0]._replace(published=published, computed=computed)) == shown

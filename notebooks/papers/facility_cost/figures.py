@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from elspkit import Schedule, plots
 from elspkit.plots import MUTED
@@ -35,6 +35,20 @@ def cost_by_hours(
     axes[0, 0].set_ylabel("cost (SEK per day)")
     axes[1, 0].set_ylabel("extra setup and\nholding cost (%)")
     figure.suptitle("The dearer the hour, the shorter the best working day (dots)")
+    return figure
+
+
+def own_plant(costs: pd.DataFrame, schedule: Schedule) -> Figure:
+    """The costs `formula` and `schedule` by hours per day, above the runs of the cheapest day."""
+    figure, (upper, lower) = plt.subplots(2, figsize=(9, 6))
+    for name, style in (("schedule", "-"), ("formula", "--")):
+        (line,) = upper.plot(costs[name], style, label=name)
+        upper.plot(costs[name].idxmin(), costs[name].min(), "o", color=line.get_color())
+    upper.set(xlabel="hours per day", ylabel="cost per day", title="Dots mark the best day")
+    upper.xaxis.set_major_locator(MaxNLocator(integer=True))
+    upper.yaxis.set_major_formatter("{x:,.5g}")
+    upper.legend()
+    plots.gantt(schedule, ax=lower)
     return figure
 
 

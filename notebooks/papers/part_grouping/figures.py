@@ -119,17 +119,18 @@ def scheduled_plane(savings: xr.Dataset) -> Figure:
     return _laid_out(figure)
 
 
-def savings_by_factor(savings: Mapping[str, xr.DataArray], title: str) -> Figure:
-    """What Pure Mix saves, by the `factor` on each labelled value."""
-    figure, ax = plt.subplots(figsize=(8, 3.4))
-    for label, saving in savings.items():
-        ax.semilogx(saving["factor"], saving, label=label)
-    ax.axhline(0, color=MUTED, linewidth=1)
-    ax.set(xlabel="factor on the value", ylabel="saving by Pure Mix (%)")
-    _plain_ticks([ax])
-    # Both hold item names, in which a dollar sign is no mathematics.
-    for text in (ax.set_title(title), *figure.legend(loc="outside right upper").get_texts()):
-        text.set_parse_math(False)
+def savings_by_factor(savings: pd.DataFrame) -> Figure:
+    """What joint runs save by the `formula` and by a `schedule`, with a panel for each value."""
+    figure, axes = plt.subplots(1, 4, figsize=(9, 3), sharey=True)
+    for ax, (label, rows) in zip(axes, savings.groupby("value", sort=False), strict=True):
+        for name, style in (("schedule", "o-"), ("formula", "o--")):
+            ax.semilogx(rows[name].droplevel("value"), style, markersize=4, label=name)
+        ax.axhline(0, color=MUTED, linewidth=1)
+        # An item's name may have a dollar sign, which is no mathematics.
+        ax.set_xlabel(f"factor on the\n{label}", parse_math=False)
+    axes[0].set_ylabel("saving by joint runs (%)")
+    _plain_ticks(axes)
+    figure.legend(handles=axes[0].lines[:2], loc="outside upper center", ncols=2)
     return figure
 
 
