@@ -58,35 +58,25 @@ __all__ = [
 ]
 
 # Names load on first use, so that `elspkit --help` does not wait for SciPy and pandas.
-_HOMES = {
-    "ElspError": "errors",
-    "ElspWarning": "errors",
-    "Group": "_groups",
-    "NoOptimumError": "errors",
-    "Problem": "problem",
-    "ProblemError": "errors",
-    "Rules": "rules",
-    "Run": "schedule",
-    "Schedule": "schedule",
-    "ScheduleError": "errors",
-    "Solution": "solution",
-    "build_schedule": "scheduling",
-    "compare": "methods",
-    "load": "datasets",
-    "load_schedule": "saving",
-    "load_solution": "saving",
-    "save_solution": "saving",
-    "simulate": "simulation",
-    "solve": "methods",
-    "sweep": "simulation",
-    "time_sequence": "scheduling",
-    "tune": "simulation",
+_NAMES_BY_MODULE = {
+    "_groups": ("Group",),
+    "datasets": ("load",),
+    "errors": ("ElspError", "ElspWarning", "NoOptimumError", "ProblemError", "ScheduleError"),
+    "methods": ("compare", "solve"),
+    "problem": ("Problem",),
+    "rules": ("Rules",),
+    "saving": ("load_schedule", "load_solution", "save_solution"),
+    "schedule": ("Run", "Schedule"),
+    "scheduling": ("build_schedule", "time_sequence"),
+    "simulation": ("simulate", "sweep", "tune"),
+    "solution": ("Solution",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"elspkit.{_HOMES[name]}"), name)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"elspkit.{module}"), name)
     return _submodule(__name__, name)
 
 
