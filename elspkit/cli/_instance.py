@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 _FOR_FILES = ("decimal", "encoding", "sheet", "columns", "units")
 
 
-def _option(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Reading the instance")
+def _option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the instance")
 
 
-def instance_flags(
+def _instance_flags(
     source: Source,
     *,
     utilisation: Annotated[
@@ -35,46 +35,36 @@ def instance_flags(
     hours_per_day: Annotated[float, _option("Working hours per day.")] = HOURS_PER_DAY,
     days_per_week: Annotated[float, _option("Working days per week.")] = 5,
     days_per_year: Annotated[float, _option("Working days per year.")] = DAYS_PER_YEAR,
-    decimal: Annotated[str | None, _option("The decimal mark.", metavar="point|comma")] = None,
+    decimal: Annotated[str | None, _option("The decimal mark.", "point|comma")] = None,
     encoding: Annotated[str | None, _option("A text file's encoding, such as cp1250.")] = None,
     sheet: Annotated[str | None, _option("The workbook's sheet to read.")] = None,
     column: Annotated[
         list[str] | None,
-        _option("The header of a quantity, as in demand_rate=Bedarf.", metavar="NAME=HEADER"),
+        _option("The header of a quantity, as in demand_rate=Bedarf.", "NAME=HEADER"),
     ] = None,
     unit: Annotated[
         list[str] | None,
-        _option(
-            "The unit of a column or an --option, as in setup_time=hours.", metavar="NAME=UNIT"
-        ),
+        _option("The unit of a column or an --option, as in setup_time=hours.", "NAME=UNIT"),
     ] = None,
-) -> "Instance":
-    """The flags that `takes_instance` gives to a command."""
-    reading = {
-        "carrying_rate": carrying_rate,
-        "hours_per_day": hours_per_day,
-        "days_per_week": days_per_week,
-        "days_per_year": days_per_year,
-        "decimal": decimal,
-        "encoding": encoding,
-        "sheet": sheet,
-        "columns": pairs("--column", column),
-        "units": pairs("--unit", unit),
-    }
-    return Instance(source, utilisation, reading)
+) -> None:
+    """Its signature declares the flags that `takes_instance` gives to a command."""
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the arguments of `instance_flags` in place of its first, an `Instance`."""
-    source, *options = inspect.signature(instance_flags).parameters.values()
+    """Give a command the arguments of `_instance_flags` in place of its first, an `Instance`."""
+    source, *flags = inspect.signature(_instance_flags).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        given = {option.name: arguments.pop(option.name) for option in options}
-        command(instance_flags(arguments.pop(source.name), **given), **arguments)
+    def with_options(source: str, **arguments: Any) -> None:
+        given = [flag.name for flag in flags if arguments[flag.name] != flag.default]
+        options = {flag.name: arguments.pop(flag.name) for flag in flags}
+        options["columns"] = pairs("--column", options.pop("column"))
+        options["units"] = pairs("--unit", options.pop("unit"))
+        utilisation = options.pop("utilisation")
+        command(Instance(source, utilisation, options, given), **arguments)
 
-    parameters = [source, *own, *options]
+    parameters = [source, *own, *flags]
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_options
@@ -82,11 +72,15 @@ def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
 
 @dataclass
 class Instance:
-    """What the user named, and how they want it read: `options` are those of `elspkit.load`."""
+    """What the user named, and how they want it read: `options` are those of `elspkit.load`.
+
+    `given` names the flags whose values differ from their defaults.
+    """
 
     source: str
     utilisation: float | None
     options: dict[str, Any]
+    given: list[str]
     groups: Any = ()
 
     def read(self, machines: int = 1) -> "elspkit.Problem":
@@ -102,15 +96,6 @@ class Instance:
         rest = dict(self.options)
         times = (rest.pop(name) for name in ("hours_per_day", "days_per_week", "days_per_year"))
         return Reading(Calendar(*times), **rest, groups=self.groups)
-
-    def given_flags(self) -> list[str]:
-        """The flags whose values differ from their defaults."""
-        defaults = instance_flags(self.source).options
-        names = [name for name, value in self.options.items() if value != defaults[name]]
-        if self.utilisation is not None:
-            names.insert(0, "utilisation")
-        # The options `columns` and `units` are singular as flags.
-        return [f"--{name.removesuffix('s').replace('_', '-')}" for name in names]
 
     def without(self, names: Collection[str]) -> "Instance":
         """Less the --column and --unit of these names, which belong to another file."""

@@ -143,9 +143,8 @@ class OptionReader:
         path, sheet = self.locate(text)
         reading = self.reading.beside("--option", sheet, [name])
         grids = [grid for grid in reading.grids(path, MOST_ROWS) if sheet in (None, grid.sheet)]
-        matrix, notes = read_matrix(
-            grids, name, self.problem.items, reading, path.stem * (not sheet)
-        )
+        title = "" if sheet else path.stem
+        matrix, notes = read_matrix(grids, name, self.problem.items, reading, title)
         self.notes += notes
         return matrix
 
@@ -168,10 +167,8 @@ def is_option(name: str) -> bool:
 
 def listed(text: str) -> list[str]:
     """The parts between commas. A part that has a comma itself stands in double quotes."""
-    return [
-        part.strip()
-        for part in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])
-    ]
+    rows = csv.reader([text.replace("\n", " ")], skipinitialspace=True)
+    return [part.strip() for part in next(rows, [])]
 
 
 def typed_groups(texts: list[str] | None) -> tuple[Group, ...]:
@@ -179,9 +176,8 @@ def typed_groups(texts: list[str] | None) -> tuple[Group, ...]:
     groups: list[Group] = []
     for text in texts or ():
         name, *settings = re.split(r":(?=\w+=)", text)
-        shares = {
-            k: v.split("/") if "/" in v else v for k, v in (s.split("=", 1) for s in settings)
-        }
+        stated = (setting.split("=", 1) for setting in settings)
+        shares = {share: value.split("/") if "/" in value else value for share, value in stated}
         try:
             saved = text.lower().endswith(".json") and json.loads(Path(text).read_bytes())
         except (OSError, ValueError) as error:

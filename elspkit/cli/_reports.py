@@ -6,7 +6,7 @@ from typing import Any
 from rich.table import Table
 
 import elspkit
-from elspkit.cli._shared import plain_console
+from elspkit.cli._shared import plain_console, two_columns
 
 _MOST_RUNS_LISTED = 200
 
@@ -15,10 +15,8 @@ def print_figures(
     problem: "elspkit.Problem", figures: Mapping[str, str], notes: tuple[str, ...] = ()
 ) -> None:
     """The problem, the figures, and then all that was assumed or is worth knowing."""
-    console, table = plain_console(), Table.grid(padding=(0, 2))
-    for label, value in {"problem": f"{problem.name}: {problem.summary()}", **figures}.items():
-        table.add_row(label, value)
-    console.print(table)
+    console = plain_console()
+    console.print(two_columns({"problem": f"{problem.name}: {problem.summary()}", **figures}))
     if remarks := (*notes, *problem.notes):
         console.print("", *remarks, sep="\n")
 

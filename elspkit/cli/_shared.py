@@ -5,12 +5,13 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, NoReturn
 
 import typer
 from rich.console import Console
+from rich.table import Table
 
 import elspkit
 
@@ -56,6 +57,14 @@ def print_warning(text: str) -> None:
 def _fail(message: str) -> NoReturn:
     typer.echo(f"error: {message}", err=True)
     raise typer.Exit(1) from None
+
+
+def two_columns(texts: Mapping[str, str]) -> Table:
+    """Each text beside its label."""
+    table = Table.grid(padding=(0, 2))
+    for label, text in texts.items():
+        table.add_row(label, text)
+    return table
 
 
 def plain_console() -> Console:

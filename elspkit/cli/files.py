@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.table import Table
 
 import elspkit
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._reports import print_figures
-from elspkit.cli._shared import AsJson, Groups, plain_console, print_warning
+from elspkit.cli._shared import AsJson, Groups, plain_console, print_warning, two_columns
+from elspkit.files.sheets import write_csv, write_workbook
+from elspkit.files.writing import check_writable, replacing
 
 _TEMPLATE: list[list[str | float]] = [
     [
@@ -53,17 +54,17 @@ def verify(
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
     from elspkit._wording import cycles_in_words
     from elspkit.cli._options import typed_groups
-    from elspkit.files.solutions import judge_file
+    from elspkit.files.solutions import PlanFile
     from elspkit.files.timeline import RUN_COLUMNS
 
     instance.groups = typed_groups(group)
-    claim = judge_file(
+    claim = PlanFile(
         schedule or instance.source,
         instance.without(RUN_COLUMNS).read if schedule else None,
         cycle_days=cycle_days,
         tolerance=tolerance,
         reading=lambda: instance.reading().beside("--runs-sheet", runs_sheet, RUN_COLUMNS),
-    )
+    ).judge()
     _warn_of_unused_flags(instance, schedule, runs_sheet)
     schedules, faults, bound = claim.schedules, claim.faults, claim.lower_bound
     cost, costs = (None, {}) if faults else (claim.cost, claim.costs().to_dict())
@@ -103,11 +104,11 @@ def _warn_of_unused_flags(instance: Instance, schedule: Path | None, sheet: str 
 
     is_json = Path(schedule or instance.source).suffix.lower() == ".json"
     if schedule is None:
-        for flag in instance.given_flags():
-            if is_json or flag not in ("--decimal", "--encoding"):
+        for name in instance.given:
+            if is_json or name not in ("decimal", "encoding"):
                 print_warning(
-                    f"{flag} has no effect on a saved solution: to check it against other data, "
-                    "name an instance before it"
+                    f"--{name.replace('_', '-')} has no effect on a saved solution: to check it "
+                    "against other data, name an instance before it"
                 )
     elif is_json:
         for flag, option in (("--column", "columns"), ("--unit", "units")):
@@ -122,8 +123,6 @@ def template(
     path: Annotated[Path | None, typer.Argument(help="A new .csv or .xlsx file.")] = None,
 ) -> None:
     """Write an example instance to fill in, or print it."""
-    from elspkit.files.sheets import write_csv, write_workbook
-    from elspkit.files.writing import check_writable, replacing
 
     if path is None:
         typer.echo("\n".join(",".join(map(str, row)) for row in _TEMPLATE))
@@ -141,7 +140,4 @@ def template(
 
 def datasets() -> None:
     """List the named instances."""
-    table = Table.grid(padding=(0, 2))
-    for name, description in elspkit.datasets.DATASETS.items():
-        table.add_row(name, description)
-    plain_console().print(table)
+    plain_console().print(two_columns(elspkit.datasets.DATASETS))

@@ -12,8 +12,9 @@ from rich.table import Table
 
 from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
-from elspkit.cli._shared import AsJson, Groups, plain_console
+from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
 from elspkit.errors import ElspError, ElspWarning, warn
+from elspkit.files.writing import check_writable
 
 _TRIAL_REPLICATIONS = 100
 # The words that are printed for these JSON keys.
@@ -95,7 +96,7 @@ def simulate(
     """Simulate policies under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
     from elspkit.cli._options import typed_groups
-    from elspkit.files.writing import check_writable
+    from elspkit.files.history import HISTORY, read_history
     from elspkit.simulation import diagnosis
     from elspkit.simulation.demand import names_a_file, scaled
     from elspkit.simulation.policies.catalogue import as_policy
@@ -106,17 +107,14 @@ def simulate(
     history: Any = None
     notes: list[str] = []
     if names_a_file(demand):
-        from elspkit.files.history import HISTORY, read_history
-
         problem = replace(instance.without([HISTORY]), utilisation=None).read()
         reading = instance.reading().beside("--history-sheet", history_sheet, [HISTORY])
         history, notes = read_history(Path(demand), problem, reading)
         if (utilisation := instance.utilisation) is not None:
             stated, problem = problem, problem.at_utilisation(utilisation)
             history = scaled(history, stated, utilisation)
-            notes.append(
-                f"Scaled that demand by {utilisation / stated.utilisation:.4g}, like the problem's."
-            )
+            factor = utilisation / stated.utilisation
+            notes.append(f"Scaled that demand by {factor:.4g}, like the problem's.")
     else:
         problem = instance.read()
     if save is not None:
@@ -214,12 +212,11 @@ def _assumptions(
         price = f"{shortage_cost:g}"
     else:
         price = f"{BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR} days' holding cost"
+    fate, unit = ("backordered", "unit per day") if backorders else ("lost", "unit")
     spread = "" if demand == "poisson" else f", coefficient of variation {variation:g}"
     return {
         "demand": f"daily, {demand}{' cut at zero' * (demand == 'normal')}{spread}",
-        "shortages": f"backordered, at {price} per unit per day"
-        if backorders
-        else f"lost, at {price} per unit",
+        "shortages": f"{fate}, at {price} per {unit}",
         "opening stock": "half of each item's peak stock on its own economic cycle",
         "safety stock": f"{Rule.safety_factor} standard deviations of demand, in the papers' rules",
         "reading": "the papers' (whole days)" if paper else "the default (continuous time)",
@@ -246,30 +243,25 @@ def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
             first = runs["cost"].isel(scenario=0).sum(("component", "item"))
             figures["total_less_first"] = figures["total"] - first
         by_item = {"total": one["cost"].sum("component"), "fill_rate": one["fill_rate"]}
-        items = {
+        estimates: dict[str, Any] = {key: estimate(value) for key, value in figures.items()}
+        estimates["items"] = {
             str(item): {key: estimate(values.sel(item=item)) for key, values in by_item.items()}
             for item in runs["item"].values
         }
-        rules[str(name)] = {key: estimate(value) for key, value in figures.items()} | {
-            "items": items
-        }
+        rules[str(name)] = estimates
     return rules
 
 
 def _print(record: dict[str, Any], summary: str) -> None:
-    console, heading = plain_console(), Table.grid(padding=(0, 2))
-    heading.add_row("problem", f"{record['problem']}: {summary}")
+    console, days = plain_console(), f"{record['days']:,} days"
     warm_up = f" after a warm-up of {record['warm_up']:,}" if record["warm_up"] else ""
-    heading.add_row(
-        "replications",
-        f"{record['replications']:,} of {record['days']:,} days{warm_up}, seed {record['seed']}",
-    )
-    for label, text in record["assumptions"].items():
-        heading.add_row(_LABELS.get(label, label), text)
-    console.print(heading, *record["notes"], sep="\n")
-    console.print(
-        f"\nMeans over {record['days']:,} days, with {CONFIDENCE:.0%} confidence intervals."
-    )
+    heading = {
+        "problem": f"{record['problem']}: {summary}",
+        "replications": f"{record['replications']:,} of {days}{warm_up}, seed {record['seed']}",
+        **{_LABELS.get(label, label): text for label, text in record["assumptions"].items()},
+    }
+    console.print(two_columns(heading), *record["notes"], sep="\n")
+    console.print(f"\nMeans over {days}, with {CONFIDENCE:.0%} confidence intervals.")
     rules, table = record["rules"].values(), Table("", box=None, pad_edge=False)
     for name in record["rules"]:
         table.add_column(name, justify="right")

@@ -14,6 +14,7 @@ import elspkit
 from elspkit.cli._instance import Instance, pairs, takes_instance
 from elspkit.cli._reports import print_figures, print_runs
 from elspkit.cli._shared import AsJson, plain_console
+from elspkit.files.writing import check_writable
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Options = Annotated[
@@ -147,9 +148,8 @@ def compare(
         table.add_column(heading.replace("_", " "), justify="right")
     for name, row in rows.iterrows():
         known = row.dropna()
-        table.add_row(
-            name, *(form.format(known[c]) if c in known else "" for c, form in formats.items())
-        )
+        cells = (form.format(known[c]) if c in known else "" for c, form in formats.items())
+        table.add_row(name, *cells)
     unfinished = rows["cost"].isna() | rows["notes"].str.contains("was stopped by")
     reasons = (f"{name}: {why}" for name, why in rows.loc[unfinished, "notes"].items())
     plain_console().print("", table, *reasons, sep="\n")
@@ -157,9 +157,8 @@ def compare(
 
 def _option_texts(given: list[str] | None) -> dict[str, str]:
     """Each option's text by its name, in which a hyphen may stand for an underscore."""
-    texts = {
-        name.replace("-", "_"): text.strip() for name, text in pairs("--option", given).items()
-    }
+    typed = pairs("--option", given)
+    texts = {name.replace("-", "_"): text.strip() for name, text in typed.items()}
     if len(texts) < len(given or ()):
         raise elspkit.ElspError("--option names the same option twice")
     return texts
@@ -181,7 +180,6 @@ def _print_solution(solution: "elspkit.Solution") -> None:
 def _output_files(asked: list[Path]) -> list[Path]:
     """With the chart's file, and checked before the search, which takes time."""
     from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS
-    from elspkit.files.writing import check_writable
 
     files = list(asked)
     if asked and not any(path.suffix.lower() in CHART_FORMATS for path in asked):

@@ -7,7 +7,7 @@ from elspkit.errors import ProblemError
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.table import Table
 from elspkit.files.reader.units import CALENDAR_DAY, Unit
-from elspkit.files.reader.values import Value
+from elspkit.files.reader.values import ByColumn, Value
 
 _DAY, _YEAR = Unit(time="day"), Unit(time="year")
 # A plant below these is more likely a mix-up of periods.
@@ -15,11 +15,7 @@ _LEAST_UTILISATION, _SHORTEST_CYCLE = 0.02, 3
 
 
 def check_periods(
-    table: Table,
-    read: dict[Column, list[Value]],
-    used: list[Column],
-    values: dict[str, Floats],
-    machines: float,
+    table: Table, read: ByColumn, used: list[Column], values: dict[str, Floats], machines: float
 ) -> None:
     """Warn of each assumed day beside rates of another period, or ask if the plant is implausible.
 
@@ -54,10 +50,9 @@ def check_periods(
 def _load_and_cycle(values: dict[str, Floats], hours_per_day: float) -> tuple[float, float]:
     """The utilisation and the best common cycle, of data that may yet prove to be no `Problem`."""
     with np.errstate(all="ignore"):
-        rates = values.get("production_rate")
-        load = values["demand_rate"] / (
-            hours_per_day / values["operation_hours"] if rates is None else rates
-        )
+        hours = values.get("operation_hours")
+        rates = values["production_rate"] if hours is None else hours_per_day / hours
+        load = values["demand_rate"] / rates
         slope = values["holding_cost"] @ (values["demand_rate"] * (1 - load)) / 2
         shortest = values["setup_time"].sum() / (1 - load.sum())
         return load.sum(), np.fmax(np.sqrt(values["setup_cost"].sum() / slope), shortest)

@@ -1,7 +1,8 @@
 """A demand history: a column for each item and a row for each day, or the other way round."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -34,27 +35,22 @@ def read_history(path: Path, problem: Problem, reading: Reading) -> tuple[pd.Dat
         filled = {k for row, cells in grid.rows.items() if row >= top for k in cells}
         others = sorted(filled - {*columns.values()})
         rows, passed = _days(grid, top, list(columns.values()), others)
-        require_days(
-            {grid.cell(top, k).text: [grid.cell(row, k).text for row in rows] for k in others}
-        )
+        labels = {grid.cell(top, k).text: [grid.cell(row, k).text for row in rows] for k in others}
+        require_days(labels)
         cells = {item: [grid.cell(row, k) for row in rows] for item, k in columns.items()}
-        mark = decimal_mark(
-            (c for each in cells.values() for c in each), reading.decimal, grid.delimiter
-        )
+        mark = decimal_mark(chain(*cells.values()), reading.decimal, grid.delimiter)
         demand = {}
         for item, k in columns.items():
             unit = _header_unit(grid.cell(top, k), item, reading)
             demand[item] = [_amount(c, mark, unit, item, problem, reading) for c in cells[item]]
     except ProblemError as error:
         raise ProblemError(f"{path}: {error}") from None
-    notes = [
-        f"Read {len(rows):,} days of demand from {path.name}, each as a working day.",
-        *grid.notes,
-    ]
-    return pd.DataFrame(demand), notes + [f"Passed over: {listing(passed)}."] * bool(passed)
+    source = f"Read {len(rows):,} days of demand from {path.name}, each as a working day."
+    omitted = [f"Passed over: {listing(passed)}."] if passed else []
+    return pd.DataFrame(demand), [source, *grid.notes, *omitted]
 
 
-def require_days(labels: dict[str, Sequence[str]]) -> None:
+def require_days(labels: Mapping[str, Sequence[str]]) -> None:
     """Raise if a column of labels, by its header or its dates, shows that rows are not days.
 
     Weeks cannot be converted, since they do not show how demand varies from day to day.
@@ -88,15 +84,10 @@ def _find_header(
     names = set(items)
     found: dict[str, tuple[Grid, int, dict[str, int]]] = {}
     for grid in (grid for grid in grids if reading.sheet in (None, grid.sheet)):
-        for view in (
-            (grid, grid.flipped()) if len(grid.rows) < 2 * len(items) + _ROWS_SEARCHED else (grid,)
-        ):
+        is_short = len(grid.rows) < 2 * len(items) + _ROWS_SEARCHED
+        for view in (grid, grid.flipped()) if is_short else (grid,):
             for top in list(view.rows)[:_ROWS_SEARCHED]:
-                texts = ((k, view.cell(top, k).text) for k in view.rows[top])
-                bare = (
-                    (k, t if t in names or not (m := _WITH_UNIT.fullmatch(t)) else m[1])
-                    for k, t in texts
-                )
+                bare = ((k, _split_unit(view.cell(top, k), names)[0]) for k in view.rows[top])
                 if columns := places(bare, items):
                     found.setdefault(grid.sheet, (view, top, columns))
     if not found:
@@ -121,8 +112,14 @@ def _days(grid: Grid, top: int, items: list[int], others: list[int]) -> tuple[li
     return rows, passed
 
 
+def _split_unit(header: Cell, items: Container[str]) -> tuple[str, str]:
+    """A header's name and the unit in its brackets, unless those are part of an item's name."""
+    match = _WITH_UNIT.fullmatch(header.text)
+    return (match[1], match[2]) if match and header.text not in items else (header.text, "")
+
+
 def _header_unit(cell: Cell, item: str, reading: Reading) -> Unit:
-    own = match[2] if cell.text != item and (match := _WITH_UNIT.fullmatch(cell.text)) else ""
+    _, own = _split_unit(cell, [item])
     unit = read_unit(text := reading.units.get(HISTORY, own), _DEMAND)
     if unit is None or unit.time not in ("", "day"):
         raise ProblemError(

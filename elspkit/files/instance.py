@@ -20,7 +20,7 @@ from elspkit.files.reader.remarks import stated_number, warnings
 from elspkit.files.reader.rows import find_items
 from elspkit.files.reader.table import Table, find_table
 from elspkit.files.reader.units import Unit
-from elspkit.files.reader.values import Value, in_one_measure, read_values
+from elspkit.files.reader.values import ByColumn, in_one_measure, read_values
 from elspkit.problem import Problem
 
 # Headings, totals and items without demand take rows too.
@@ -55,9 +55,7 @@ def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
     except ProblemError as error:
         # A machine that seems overloaded is most often a unit that was assumed or not applied.
         clues = [note for note in table.report() if "*" in note or note.startswith("Warning")]
-        raise ProblemError(
-            ". ".join([str(error), " ".join(clues)] if clues else [str(error)])
-        ) from None
+        raise ProblemError(f"{error}. {' '.join(clues)}" if clues else str(error)) from None
 
 
 def read_items(
@@ -117,17 +115,14 @@ def _spare_headers(table: Table, found: list[Column]) -> str:
 
 
 def _missing(table: Table, missing: list[str], found: list[Column]) -> ProblemError:
-    spare = _spare_headers(table, found)
     names = [name for each in missing for name in each.partition(",")[0].split(" or ")]
     options = ", ".join(f"--column {name}=HEADER" for name in names)
-    among = (
-        f"The other headers are {spare}. Point to one with {options}; or add" if spare else "Add"
-    )
-    zeros = " or ".join(name for name in names if name.startswith("setup"))
-    return ProblemError(
-        f"missing: {'; '.join(missing)}. {among} a column of that name"
-        + f", which for {zeros} may hold zeros" * bool(zeros)
-    )
+    remedy = "Add a column of that name"
+    if spare := _spare_headers(table, found):
+        remedy = f"The other headers are {spare}. Point to one with {options}; or {remedy.lower()}"
+    if zeros := " or ".join(name for name in names if name.startswith("setup")):
+        remedy += f", which for {zeros} may hold zeros"
+    return ProblemError(f"missing: {'; '.join(missing)}. {remedy}")
 
 
 def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) -> ProblemError:
@@ -143,7 +138,7 @@ def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) 
     return ProblemError(f"{message} 0.1 for 10% per year{among}")
 
 
-def _converted(table: Table, read: dict[Column, list[Value]]) -> Items:
+def _converted(table: Table, read: ByColumn) -> Items:
     values, measures = in_one_measure(table, read)
     if "operation_hours" in values:
         values["operation_hours"] *= table.reading.calendar.hours_per_day
@@ -153,16 +148,14 @@ def _converted(table: Table, read: dict[Column, list[Value]]) -> Items:
     return Items(table, values, measures)
 
 
-def _daily_carrying_rate(table: Table, read: dict[Column, list[Value]]) -> Floats:
+def _daily_carrying_rate(table: Table, read: ByColumn) -> Floats:
     option, calendar = table.reading.carrying_rate, table.reading.calendar
     if option is not None:
         yearly = number("carrying_rate", option, zero_allowed=True)
         if yearly >= _MOST_RATE:
             raise ProblemError(f"--carrying-rate is a fraction: {yearly:g}% is {yearly / 100:g}")
-        table.notes += [
-            f"Stock costs {100 * yearly:g}% of its value per year.",
-            calendar.note("year"),
-        ]
+        table.notes.append(f"Stock costs {100 * yearly:g}% of its value per year.")
+        table.notes.append(calendar.note("year"))
         return np.array(yearly / calendar.days_per_year)
     column = next(column for column in read if column.field.name == "carrying_rate")
     for rate, unit, cell in read[column]:
@@ -192,16 +185,15 @@ def _compare_other_forms(items: Items, used: list[Column]) -> None:
             columns = [column for other in others if (column := table.columns.pick(other))]
             if tuple(column.field.name for column in columns) != others:
                 continue
-            if any(column.fit != BEST and column.unit == Unit() for column in columns[-1:]):
+            if columns[-1].fit != BEST and columns[-1].unit == Unit():
                 continue
             values = _converted(scratch, read_values(scratch, [used[0], *columns])).values
         except ProblemError:
             continue
         ours = items.values[name]
         if name in _RATES:
-            agree = np.isclose(
-                ours * values[others[0]], table.reading.calendar.hours_per_day, _ROUNDING
-            )
+            hours = ours * values[others[0]]
+            agree = np.isclose(hours, table.reading.calendar.hours_per_day, _ROUNDING)
         else:
             agree = np.isclose(ours, values[name], _ROUNDING, 0)
         if not agree.all():

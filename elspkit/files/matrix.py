@@ -65,9 +65,8 @@ def _find_matrix(
     for top, filled in grid.rows.items():
         if columns := places(((k, grid.cell(top, k).text) for k in filled), items):
             for left in reversed(range(min(columns.values()))):
-                if rows := places(
-                    ((k, grid.cell(k, left).text) for k in grid.rows if k > top), items
-                ):
+                names = ((k, grid.cell(k, left).text) for k in grid.rows if k > top)
+                if rows := places(names, items):
                     above = (cell for k in grid.rows if k <= top for cell in grid.cells(k))
                     return [cell.text for cell in above if cell.column <= left][::-1], rows, columns
     return None

@@ -74,9 +74,8 @@ def read_tables(
     groups = {Group(**group).name for each in rules for group in each.get("groups", ())}
     items = [row for row in items if row["item"] not in groups or row.keys() & _ITEM_DATA]
     columns = {name: _by_item(items, name, faults) for name in _ITEM_DATA}
-    order = sorted(
-        {row["item"]: 0 for row in items}, key=lambda i: columns["item_number"].get(i, 0)
-    )
+    names = dict.fromkeys(row["item"] for row in items)
+    order = sorted(names, key=lambda name: columns["item_number"].get(name, 0))
     record["problem"] |= {"items": order} | {name: columns[name] for name in Problem.UNITS}
     if strays := {row.get("machine", 1) for row in rows} - {*range(1, len(machines) + 1)}:
         raise ElspError(f"not a saved solution: it has no machine {min(strays):g}")

@@ -1,18 +1,15 @@
 """Save solutions and load them again. docs/files.md describes the formats.
 
-Each format holds the whole record of `Solution.to_json`, laid out in its own way. The reader of
-tables is imported only when one is read.
+Each format holds the whole record of `Solution.to_json`, laid out in its own way.
 """
-
-from __future__ import annotations
 
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from elspkit._claim import Claim
 from elspkit._defaults import DAYS_PER_YEAR
@@ -26,17 +23,23 @@ from elspkit._record import (
 )
 from elspkit._saved_claims import with_saved_claims
 from elspkit.errors import ElspError, ProblemError, ScheduleError, warn
+from elspkit.files.reader.decoding import decode
+from elspkit.files.reader.fields import SCHEDULE
+from elspkit.files.reader.opening import read_grids
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.table import find_table
+from elspkit.files.reader.units import Calendar
+from elspkit.files.saved_tables import read_about, read_tables
 from elspkit.files.solution_tables import write_tables
+from elspkit.files.timeline import read_timeline
 from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
 from elspkit.schedule import TOLERANCE, Schedule
 from elspkit.solution import Solution, from_record
 
-if TYPE_CHECKING:
-    from elspkit.files.reader.reading import Reading
-
 DATA_FORMATS, CHART_FORMATS = (".csv", ".xlsx", ".json"), (".png", ".pdf", ".svg")
 _BEYOND_CLASSICAL = ("model", "rules", "machines", "charges")
+_NO_OPTION = "A saved solution has its own columns, sheets and groups: no option is used."
 
 
 def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
@@ -84,9 +87,6 @@ def load_solution(path: str | os.PathLike[str]) -> Solution:
     with _naming(path):
         if (record := _read_json(Path(path))) is not None:
             return from_record(record)
-        from elspkit.files.reader.opening import read_grids
-        from elspkit.files.saved_tables import read_about, read_tables
-
         grids = read_grids(Path(path))
         return from_record(*read_tables(grids, read_about(grids)))
 
@@ -130,14 +130,12 @@ def load_schedule(
     """
 
     def reading() -> Reading:
-        from elspkit.files.reader.reading import Reading
-        from elspkit.files.reader.units import Calendar
 
         calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
         return Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {}, groups)
 
     plant = None if problem is None else lambda machines: problem
-    found, _ = _read_plan(path, plant, cycle_days, tolerance, reading)
+    found, _ = PlanFile(path, plant, cycle_days, tolerance, reading).read()
     if groups and found.schedules[0].rules.groups != as_groups(groups):
         warn("groups is ignored: a saved solution has its own")
     if found.contradictions:
@@ -147,88 +145,72 @@ def load_schedule(
     return found.schedules[0]
 
 
-def judge_file(
-    path: str | os.PathLike[str],
-    plant: Callable[[int], Problem] | None,
-    *,
-    cycle_days: float | None,
-    tolerance: float,
-    reading: Callable[[], Reading],
-) -> Claim:
-    """What a saved solution or a table of runs may claim, feasible or not.
+@dataclass(frozen=True)
+class PlanFile:
+    """A saved solution or a table of runs, with the options of `load_schedule`.
 
     `plant` gives the problem to judge it by, for a number of machines, in place of the saved one.
+    `reading` is called only for a table, so that JSON is not refused for an option that it ignores.
     """
-    claim, record = _read_plan(path, plant, cycle_days, tolerance, reading)
-    with _naming(path):
-        return with_saved_claims(replace(claim, rounding=tolerance), record)
 
+    path: str | os.PathLike[str]
+    plant: Callable[[int], Problem] | None
+    cycle_days: float | None
+    tolerance: float
+    reading: Callable[[], Reading]
 
-def _read_plan(
-    path: str | os.PathLike[str],
-    plant: Callable[[int], Problem] | None,
-    cycle_days: float | None,
-    tolerance: float,
-    reading: Callable[[], Reading],
-) -> tuple[Claim, Record]:
-    """A file's schedules, and its record, which is empty for a user's table of runs."""
-    with _naming(path):
-        record = _read_json(Path(path))
-    if record is None:
-        return _read_table(path, plant, cycle_days, tolerance, reading())
-    with _naming(path):
-        require_known_version(record.get("format_version", 1))
-        machines = machine_records(record)
-        if not record.get("feasible", True) and not record.get("runs"):
-            raise ScheduleError("the saved solution has no schedule")
-        for machine in machines if cycle_days is not None else ():
-            machine["cycle_days"] = cycle_days
-        count = _machine_count(record)
-    problem = plant(count) if plant else None
-    with _naming(path):
-        return read_claim(record, problem, (), tolerance), record
+    def judge(self) -> Claim:
+        """What it may claim, feasible or not."""
+        claim, record = self.read()
+        with _naming(self.path):
+            return with_saved_claims(replace(claim, rounding=self.tolerance), record)
 
+    def read(self) -> tuple[Claim, Record]:
+        """Its schedules, and its record, which is empty for a user's table of runs."""
+        with _naming(self.path):
+            record = _read_json(Path(self.path))
+        return self._from_table(self.reading()) if record is None else self._from_json(record)
 
-def _read_table(
-    path: str | os.PathLike[str],
-    plant: Callable[[int], Problem] | None,
-    cycle_days: float | None,
-    tolerance: float,
-    reading: Reading,
-) -> tuple[Claim, Record]:
-    from elspkit.files.saved_tables import read_about, read_tables
-    from elspkit.files.timeline import read_timeline
+    def _from_json(self, record: Record) -> tuple[Claim, Record]:
+        with _naming(self.path):
+            require_known_version(record.get("format_version", 1))
+            machines = machine_records(record)
+            if not record.get("feasible", True) and not record.get("runs"):
+                raise ScheduleError("the saved solution has no schedule")
+            for machine in machines if self.cycle_days is not None else ():
+                machine["cycle_days"] = self.cycle_days
+        problem = self._problem(record)
+        with _naming(self.path):
+            return read_claim(record, problem, (), self.tolerance), record
 
-    with _naming(path):
-        grids = reading.grids(Path(path))
-        about = read_about(grids)
-        machines = _machine_count(about)
-    problem = plant(machines) if plant else None
-    classical = not any(map(about.get, _BEYOND_CLASSICAL))
-    options = bool(reading.columns or reading.units or reading.sheet or reading.groups)
-    with _naming(path):
-        if problem is None or not classical:
-            record, faults = read_tables(grids, about, cycle_days, reading.decimal)
-            claim = read_claim(record, problem, faults, tolerance)
-            unused = (
-                "A saved solution has its own columns, sheets and groups: no option is used.",
-            )
-            return replace(claim, notes=claim.notes + unused * options), record
-        # A classical plan that has lost its saved layout is still a table of runs.
-        with suppress(ElspError), as_saved_solution():
-            if not options:
-                record, faults = read_tables(grids, about, cycle_days, reading.decimal)
-                Problem(**record["problem"])
-                return read_claim(record, problem, faults, tolerance), record
-        calendar = replace(reading.calendar, hours_per_day=problem.hours_per_day)
-        reading = replace(reading, calendar=calendar)
-        claim = read_timeline(grids, problem, reading, cycle_days=cycle_days, tolerance=tolerance)
-        return claim, about
+    def _from_table(self, reading: Reading) -> tuple[Claim, Record]:
+        with _naming(self.path):
+            grids = reading.grids(Path(self.path))
+            about = read_about(grids)
+        problem = self._problem(about)
+        classical = not any(map(about.get, _BEYOND_CLASSICAL))
+        options = bool(reading.columns or reading.units or reading.sheet or reading.groups)
+        with _naming(self.path):
+            if problem is None or not classical:
+                record, faults = read_tables(grids, about, self.cycle_days, reading.decimal)
+                claim = read_claim(record, problem, faults, self.tolerance)
+                return replace(claim, notes=claim.notes + (_NO_OPTION,) * options), record
+            # A classical plan that has lost its saved layout is still a table of runs.
+            with suppress(ElspError), as_saved_solution():
+                if not options:
+                    record, faults = read_tables(grids, about, self.cycle_days, reading.decimal)
+                    Problem(**record["problem"])
+                    return read_claim(record, problem, faults, self.tolerance), record
+            calendar = replace(reading.calendar, hours_per_day=problem.hours_per_day)
+            table = find_table(grids, SCHEDULE, replace(reading, calendar=calendar))
+            return read_timeline(table, problem, self.cycle_days, self.tolerance), about
 
-
-def _machine_count(record: Record) -> int:
-    """A plant with joint runs may need several machines only if its items are made apart."""
-    return max(len(machine_records(record)), record.get("problem", {}).get("machines", 1))
+    def _problem(self, record: Record) -> Problem | None:
+        """The plant for this record. Its own errors do not name this file."""
+        with _naming(self.path):
+            # A plant with joint runs may need several machines only if its items are made apart.
+            count = max(len(machine_records(record)), record.get("problem", {}).get("machines", 1))
+        return self.plant(count) if self.plant else None
 
 
 @contextmanager
@@ -254,6 +236,4 @@ def _read_json(path: Path) -> Record | None:
     try:
         return json.loads(data)
     except UnicodeError:
-        from elspkit.files.reader.decoding import decode
-
         return json.loads(decode(data, None)[0])

@@ -1,6 +1,6 @@
 """A user's table of runs as a `Schedule`."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container
 
 import numpy as np
 
@@ -10,12 +10,11 @@ from elspkit._record import ROUNDING
 from elspkit.errors import ScheduleError
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import SCHEDULE
-from elspkit.files.reader.grid import Grid
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.grid import Cell
 from elspkit.files.reader.rows import find_runs
-from elspkit.files.reader.table import Table, find_table
+from elspkit.files.reader.table import Table
 from elspkit.files.reader.units import Unit
-from elspkit.files.reader.values import Value, in_one_measure, read_values
+from elspkit.files.reader.values import in_one_measure, read_values
 from elspkit.problem import Problem
 from elspkit.rules import Rules, setups
 from elspkit.schedule import Schedule
@@ -25,18 +24,13 @@ _MOMENTS, _LENGTHS = ("setup_start", "start", "end"), ("end", "duration", "lot_s
 
 
 def read_timeline(
-    grids: Sequence[Grid],
-    problem: Problem,
-    reading: Reading,
-    *,
-    cycle_days: float | None,
-    tolerance: float,
+    table: Table, problem: Problem, cycle_days: float | None, tolerance: float
 ) -> Claim:
     """Runs need a start, and an end, a duration or a lot size. A setup ends at its run's start.
 
     Without a stated cycle, it is the one in which demand takes the whole output.
     """
-    table, rules = find_table(grids, SCHEDULE, reading), Rules(groups=reading.groups)
+    rules = Rules(groups=table.reading.groups)
     blank = Schedule(problem, (), 1, rules=rules)  # It knows the rates of items and groups.
     used = _columns_to_use(table)
     find_runs(table, used, set(blank._position))
@@ -59,24 +53,27 @@ def read_timeline(
         run = table.names[int(np.isnan(ends).argmax())]
         raise ScheduleError(f"{run.address}, item {run.text!r}: the run's length is missing")
     if cycle_days is None:
-        made = Schedule(
-            problem, zip(items, starts, starts, ends, strict=True), 1, rules=rules
-        )._made
-        cycle_days = _cycle(table, read, np.average(made / problem.demand_rate, 0, problem.load))
+        untimed = Schedule(problem, zip(items, starts, starts, ends, strict=True), 1, rules=rules)
+        implied = np.average(untimed._made / problem.demand_rate, 0, problem.load)
+        cycle_days = _cycle(table, read, float(implied))
     stocks = zip(items, read.get("opening_stock", ()), strict=False)
     stated = [(item, stock) for item, stock in stocks if not np.isnan(stock)]
     opening = dict(reversed(stated))
     later = ("opening_stock after an item's first",) * (len(set(stated)) > len(opening))
     runs = zip(items, setup_starts, starts, ends, strict=True)
     schedule = Schedule(problem, runs, cycle_days, opening, tolerance=tolerance, rules=rules)
-    faults: list[str] = []
+    faults, slack = [], 2 * schedule._time_slack
     for column in used:
-        if (name := column.field.name) in days:
-            # A duration may count the setup too.
-            lengths = [ends - starts] + [ends - setup_starts] * (name == "duration")
-            faults += _contradictions(
-                table, column, cells[column], days[name], lengths, schedule._time_slack
-            )
+        name = column.field.name
+        # A duration may count the setup too.
+        lengths = [ends - starts] + [ends - setup_starts] * (name == "duration")
+        for k, meant in enumerate(days.get(name, ())):
+            cell = cells[column][k].cell
+            if all(abs(meant - each[k]) > _rounding(cell) * meant + slack for each in lengths):
+                faults.append(
+                    f"{cell.address}, item {table.names[k].text!r}: its {name} of {cell.text} "
+                    f"means {meant:.6g} days of production, and the run has {lengths[0][k]:.6g}"
+                )
     if not rules:
         table.notes.append("A table of runs has no rules, so it is judged by the classical ones.")
     notes = tuple(f"Schedule: {note}" for note in table.report())
@@ -102,9 +99,8 @@ def _columns_to_use(table: Table) -> list[Column]:
 
 
 def _items(table: Table, known: Container[str]) -> list[str]:
-    items = [
-        name.text if name.text in known else name.text.removeprefix("'") for name in table.names
-    ]
+    texts = (name.text for name in table.names)
+    items = [text if text in known else text.removeprefix("'") for text in texts]
     for name, item in zip(table.names, items, strict=True):
         if item not in known:
             joint = ". For a joint run, name its group with --group" * ("+" in item)
@@ -121,20 +117,7 @@ def _cycle(table: Table, read: dict[str, Floats], implied: float) -> float:
     return stated.pop() if stated else implied
 
 
-def _contradictions(
-    table: Table,
-    column: Column,
-    values: list[Value],
-    days: Floats,
-    lengths: list[Floats],
-    slack: float,
-) -> Iterator[str]:
-    """The runs for which a column implies other `days` of production than any of the `lengths`."""
-    for k, (item, (_, _, cell)) in enumerate(zip(table.names, values, strict=True)):
-        digits = "".join(filter(str.isdecimal, cell.text.lower().partition("e")[0]))
-        rounding = max(ROUNDING, 0.5 / max(1, int(digits[:20] or 1)))
-        if all(abs(days[k] - length[k]) > rounding * days[k] + 2 * slack for length in lengths):
-            yield (
-                f"{cell.address}, item {item.text!r}: its {column.field.name} of {cell.text} means "
-                f"{days[k]:.6g} days of production, and the run has {lengths[0][k]:.6g}"
-            )
+def _rounding(cell: Cell) -> float:
+    """The share by which a number may be off, given the digits that it is written with."""
+    digits = "".join(filter(str.isdecimal, cell.text.lower().partition("e")[0]))
+    return max(ROUNDING, 0.5 / max(1, int(digits[:20] or 1)))

@@ -106,10 +106,8 @@ def _code_page(sample: bytes, line: int) -> tuple[str, str]:
     if not page or odd[page] > len(readings[page]) / 4:
         choices = ", or ".join(f"--encoding {p} for {shown(p)}" for p in dict.fromkeys(ranked))
         raise ProblemError(f"line {line} is not UTF-8, and its code page is in doubt: {choices}")
-    others = "".join(
-        f"; --encoding {other} gives {shown(other)}" for other in best if other != page
-    )
-    return page, f"The text is taken to be in {page}, as in {shown(page)}{others}."
+    others = (f"; --encoding {other} gives {shown(other)}" for other in best if other != page)
+    return page, f"The text is taken to be in {page}, as in {shown(page)}{''.join(others)}."
 
 
 def _is_spelt(text: str, page: str) -> bool:

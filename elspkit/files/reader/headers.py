@@ -80,20 +80,15 @@ def as_chosen(text: str, field: Field) -> Meaning:
     One word that is not known may be its name, if it is no number. Any others may hide a unit of
     time, so one is needed. Where the unit is whole without them, they are left `unread`.
     """
-    own = list(_as_field(text, field))
-    if understood := [meaning for meaning in own if meaning.unit is not None]:
-        return understood[0]._replace(fit=BEST)
-    if own:
-        return own[0]._replace(fit=BEST)
+    if own := list(_as_field(text, field)):
+        return min(own, key=lambda meaning: meaning.unit is None)._replace(fit=BEST)
     if _has_unread_number(text, field):
         return in_doubt(field, text)
     outside, brackets = _parts(text)
     if len(outside) == 1 and len(outside[0]) == 1 and outside[0] < "\u0400":
         outside = ()  # A symbol.
-    rests = [
-        rest for _, name in _names(field) if name and (rest := _without(outside, name)) is not None
-    ]
-    if rests:
+    remainders = (_without(outside, name) for _, name in _names(field) if name)
+    if rests := [rest for rest in remainders if rest is not None]:
         outside = min(rests, key=len)
     else:
         outside, brackets = translated(outside), [translated(part) for part in brackets]
@@ -104,14 +99,9 @@ def as_chosen(text: str, field: Field) -> Meaning:
     is_name = not rests and len(unknown) == 1 and not _is_number(unknown[0])
     unread = () if is_name else tuple(unknown)
     meaning = _with_unit(field, [stated, *brackets], field.symbols)._replace(unread=unread)
-    hints = [
-        word
-        for word in unknown
-        if not re.fullmatch("[a-z\xdf-\u024f]+", word) or any(s in word for s in known.UNIT_STEMS)
-    ]
     if meaning.unit is not None and field.dimension.time and not meaning.unit.time:
         numbered = any(word.isdigit() for word in stated)
-        if hints or numbered or unread:
+        if numbered or unread or any(map(_may_hide_a_unit, unknown)):
             return in_doubt(field, text)
     return meaning if meaning.unit or meaning.choices else in_doubt(field, text)
 
@@ -204,6 +194,11 @@ def _fit_in_doubt(match: _Match, has_symbol: bool) -> int:
         return LAST_RESORT
     has_unit = any(is_in_a_unit(word) for part in match.parts for word in part)
     return BEST if match.kind == "names" and (has_symbol or has_unit) else LOOSE
+
+
+def _may_hide_a_unit(word: str) -> bool:
+    """It is not all Latin letters, or has the stem of a unit in it, as Wochenbedarf has."""
+    return not re.fullmatch("[a-z\xdf-\u024f]+", word) or any(s in word for s in known.UNIT_STEMS)
 
 
 def _is_number(word: str) -> bool:

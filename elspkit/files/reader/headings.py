@@ -59,9 +59,8 @@ def with_series(headings: list[Heading]) -> list[Heading]:
         splits = ((text, split_period(text)) for text in reversed(heading.own))
         if found := next(((text, *split) for text, split in splits if split), None):
             text, period, kind, rest = found
-            name = " ".join(
-                " ".join(rest if each == text else each for each in heading.own).split()
-            )
+            without_period = (rest if each == text else each for each in heading.own)
+            name = " ".join(" ".join(without_period).split())
             key = kind, heading.label or heading.spilt, name.lower()
             series.setdefault(key, []).append((heading, period))
     more = []

@@ -79,8 +79,7 @@ def _layouts(grid: Grid, fields: Sequence[Field], chosen: Mapping[str, str]) -> 
         picked = {name: find_headings(headings, text) for name, text in chosen.items()}
         read = [found for heading in headings if (found := read_heading(heading, fields))]
         names = {found[0].field.name for found in read} | {name for name in picked if picked[name]}
-        understood = len(read)
-        understood += any(names_items(heading) for heading in headings)
+        understood = len(read) + any(map(names_items, headings))
         yield Layout(grid, rows, headings, len(names - {"item"}), understood)
 
 
@@ -117,11 +116,10 @@ def _unknown_header(grids: Sequence[Grid], fields: Sequence[Field]) -> Layout:
 
 def names_items(heading: Heading) -> frozenset[str]:
     """A heading's words, if they are all such as head a column of item names."""
-    texts = (*heading.own, heading.label)
-    found = (frozenset(words(text)) for text in texts)
-    return next(
-        (each for each in found if each and each <= known.ITEMS | known.ITEM_LABELS), frozenset()
-    )
+    for text in (*heading.own, heading.label):
+        if (found := frozenset(words(text))) and found <= known.ITEMS | known.ITEM_LABELS:
+            return found
+    return frozenset()
 
 
 def _header_at(grid: Grid, row: int) -> tuple[list[int], list[Heading]]:
@@ -188,19 +186,15 @@ def _goes_on(grid: Grid, row: int, header: int) -> bool:
     cells = _first_cells(grid, row)
     if any(grid.origin(cell)[0] <= header for cell in cells):
         return True
-    if counts_up(cells) and grid.origin(cells[0])[1] > min(grid.rows[header]):
+    indented = [cell for cell in cells if grid.origin(cell)[1] > min(grid.rows[header])]
+    if counts_up(cells) and cells[0] in indented:
         return True
-    cells = [cell for cell in cells if grid.origin(cell)[1] > min(grid.rows[header])]
-    numbers = [
-        cell
-        for cell in cells
-        if unit_beside(cell) is not None and cell.text[0] in "0123456789$€£.-"
-    ]
+    numeric = (cell for cell in indented if unit_beside(cell) is not None)
+    numbers = [cell for cell in numeric if cell.text[0] in "0123456789$€£.-"]
     if any(not re.fullmatch(r"\D*1?[,. ]?0{2,}\D*", cell.text) or cell.value for cell in numbers):
         return False
-    return any(
-        _is_header_text(cell.text) for cell in cells if cell not in numbers or "'" in cell.text
-    )
+    texts = (cell.text for cell in indented if cell not in numbers or "'" in cell.text)
+    return any(map(_is_header_text, texts))
 
 
 def counts_up(cells: list[Cell]) -> bool:

@@ -56,14 +56,7 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
     if all(match["weekday"] for match in found):
         return {"day"}
     if all(match["date"] for match in found):
-        gaps = [_usual_gap(days) for days in calendars(labels)]
-        return {
-            next(
-                (name for name, (low, high) in _GAPS.items() if low <= gap <= high), "several days"
-            )
-            for gap in gaps
-            if gap
-        }
+        return {_period_of(gap) for gap in map(_usual_gap, calendars(labels)) if gap}
     kinds = {PERIODS[m["kind"].lower()] if m["kind"] else "month" * (not m["bare"]) for m in found}
     if len(kinds) > 1 or "" in kinds or any(match["date"] or match["weekday"] for match in found):
         return set()
@@ -98,6 +91,10 @@ def _date_parts(text: str) -> list[str]:
     if month.isdecimal():
         return [day, month, year]
     return [f"20{year}"[-4:], str(MONTHS.index(month[:3].lower()) + 1), day]
+
+
+def _period_of(gap: int) -> str:
+    return next((name for name, (low, high) in _GAPS.items() if low <= gap <= high), "several days")
 
 
 def _usual_gap(days: list[datetime.date]) -> int:

@@ -17,9 +17,8 @@ _RANGES = {"hours_per_day": (1, 24), "days_per_week": (1, 7), "days_per_year": (
 
 
 def warnings(table: Table, grids: Sequence[Grid], values: Sequence[Value]) -> Iterator[str]:
-    yield from _working_time(
-        table, [grid for grid in grids if grid.sheet and not grid.hidden] or [table.grid]
-    )
+    visible = [grid for grid in grids if grid.sheet and not grid.hidden]
+    yield from _working_time(table, visible or [table.grid])
     yield from _units_in_titles(table)
     yield from _factors(table)
     grid, items = table.grid, list(zip(table.rows, table.names, strict=True))
@@ -28,11 +27,8 @@ def warnings(table: Table, grids: Sequence[Grid], values: Sequence[Value]) -> It
     if hidden := [h.cell.quoted for h in table.used if h.positions[0] in grid.hidden_columns]:
         yield f"Warning: hidden, but read: {listing(hidden)} (--column)."
     marks = ((name, raw) for row, name in items for raw in grid.rows[row].values())
-    if retired := [
-        name.quoted
-        for name, raw in marks
-        if isinstance(raw, str) and raw.strip().lower() in known.RETIRED
-    ]:
+    texts = ((name, raw.strip().lower()) for name, raw in marks if isinstance(raw, str))
+    if retired := [name.quoted for name, text in texts if text in known.RETIRED]:
         yield f"Warning: marked as retired, but read as items: {listing(retired)}."
     cells = [value.cell for value in values]
     if len(set(cells)) < len(cells):
@@ -53,9 +49,8 @@ def stated_number(grids: Sequence[Grid], label: str) -> Iterator[tuple[Cell, flo
                 near = near or re.match(rf"[^\d,;]*{_NUMBER}", text[found.end() :])
                 for other in (right, grid.cell(row + 1, grid.origin(cell)[1])):
                     if not near and other and unit_beside(other) is not None:
-                        near = re.match(
-                            _NUMBER, other.text if other.value is None else f"{other.value:g}"
-                        )
+                        written = other.text if other.value is None else f"{other.value:g}"
+                        near = re.match(_NUMBER, written)
                 if near:
                     yield cell, float(near[1].replace(",", "."))
 
@@ -63,11 +58,9 @@ def stated_number(grids: Sequence[Grid], label: str) -> Iterator[tuple[Cell, flo
 def _working_time(table: Table, grids: Sequence[Grid]) -> Iterator[str]:
     for name, label in known.CALENDAR_LABELS.items():
         flag, used = f"--{name.replace('_', '-')}", getattr(table.reading.calendar, name)
-        stated = {
-            value: cell
-            for cell, value in stated_number(grids, label)
-            if _RANGES[name][0] <= value <= _RANGES[name][1]
-        }
+        least, most = _RANGES[name]
+        found = stated_number(grids, label)
+        stated = {value: cell for cell, value in found if least <= value <= most}
         if stated and used not in stated:
             value, cell = next(iter(stated.items()))
             yield (

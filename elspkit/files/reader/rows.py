@@ -95,15 +95,12 @@ def _rows(
         row = _row(table, used, at, names)
         if rows and row.name.text and (row.name, row.values) == (rows[-1].name, rows[-1].values):
             continue  # The lower part of merged cells.
-        if row.filled and [cell.text for cells in row.values for cell in cells] in headers:
-            row.reason = "for repeating the header"
         if row.filled:
             _require_no_stray_commas(table, at)
-        if (
-            not rows
-            and counts_up(grid.cells(at))
-            and not grid.cell(at + 1, names or 0).text.isdigit()
-        ):
+            if [cell.text for cells in row.values for cell in cells] in headers:
+                row.reason = "for repeating the header"
+        counts = not rows and counts_up(grid.cells(at))
+        if counts and not grid.cell(at + 1, names or 0).text.isdigit():
             row.reason = "for numbering the columns"
         if any(re.search(r"\w", cell.text) for cell in (row.label, *row.filled)):
             rows.append(row)

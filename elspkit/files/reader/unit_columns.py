@@ -27,9 +27,8 @@ def row_units(table: Table, column: Column) -> list[Unit]:
             elif stated is not None and (both := units[k].joined(stated)):
                 units[k] = both
             elif not column.stated:
-                fault = (
-                    "is no unit that we know for" if stated is None else "contradicts the header of"
-                )
+                unknown = stated is None
+                fault = "is no unit that we know for" if unknown else "contradicts the header of"
                 raise ProblemError(
                     f"cell {cell.quoted} {fault} {name}: mend it, or if the header is right set "
                     f"{column.offer(units[k])}"
@@ -60,9 +59,8 @@ def _gives_unit(heading: Heading, column: Column, texts: list[str]) -> bool:
     *name, ending = called.split() or [""]
     if called in known.CURRENCY_HEADERS:
         return bool(field.dimension.money) and all(_unit(t, column) is not None for t in set(texts))
-    if ending in known.UNIT_ENDINGS and any(
-        meaning.fit < LAST_RESORT for meaning in meanings(" ".join(name), (field,))
-    ):
+    named = meanings(" ".join(name), (field,)) if ending in known.UNIT_ENDINGS else []
+    if any(meaning.fit < LAST_RESORT for meaning in named):
         return True
     units = [unit for text in set(texts) if (unit := _unit(text, column)) not in (None, Unit())]
     if called in known.phrases(field.unit_columns):
@@ -76,9 +74,8 @@ def _gives_unit(heading: Heading, column: Column, texts: list[str]) -> bool:
 def _unit(text: str, column: Column) -> Unit | None:
     """The 100 or 100 kg of a price unit is what the price is for."""
     dimension = column.field.dimension
-    if dimension.quantity < 0 and (
-        count := re.fullmatch(r"([1-9][0-9]{0,6})(?:[.,]0{1,2})?", text)
-    ):
+    count = re.fullmatch(r"([1-9][0-9]{0,6})(?:[.,]0{1,2})?", text)
+    if dimension.quantity < 0 and count:
         return Unit(lot=float(count[1]))
     divides = dimension.quantity < 0 and text[:1].isdigit()
     return read_unit(f"per {text}" if divides else text, dimension)

@@ -111,10 +111,10 @@ class Unit(NamedTuple):
         if dimension.quantity > 0:
             plural = self.quantity not in ("box", "foot")
             above.append(f"{self.quantity}{'s' * (len(self.quantity) > 2 and plural)}")
-        elif self.lot or self.quantity:
-            below.append(
-                f"per {self.lot:.10g} {self.quantity}" if self.lot else f"per {self.quantity}"
-            )
+        elif self.lot:
+            below.append(f"per {self.lot:.10g} {self.quantity}")
+        elif self.quantity:
+            below.append(f"per {self.quantity}")
         if self.clock:
             above.append("h:mm" if self.time == "hour" else "m:ss")
         elif self.time and dimension.time > 0:
@@ -222,9 +222,8 @@ def _duration(term: _Term) -> Unit | None:
 
 def _divisor(term: _Term, dimension: Dimension) -> Unit | None:
     """What follows "per" and is no time: per 100 kg, or per setup."""
-    if dimension.quantity < 0 and (
-        term.word in known.QUANTITIES or (term.number and not term.word)
-    ):
+    is_amount = term.word in known.QUANTITIES or (term.number and not term.word)
+    if dimension.quantity < 0 and is_amount:
         return Unit(lot=term.number, quantity=known.QUANTITIES.get(term.word, ""))
     per_event = term.word in known.EVENTS and min(dimension.quantity, dimension.time) >= 0
     return Unit() if per_event and not term.number else None
@@ -290,10 +289,8 @@ class Calendar:
     def days(self, time: str) -> float:
         hour, year = 1 / self.hours_per_day, self.days_per_year
         short = {"second": hour / 3600, "minute": hour / 60, "hour": hour, "day": 1}
-        return (
-            short
-            | {"week": self.days_per_week, "month": year / 12, "quarter": year / 4, "year": year}
-        )[time]
+        long = {"week": self.days_per_week, "month": year / 12, "quarter": year / 4, "year": year}
+        return (short | long)[time]
 
     def note(self, time: str) -> str:
         """The assumption that converting this unit of time rests on."""
@@ -301,8 +298,6 @@ class Calendar:
             return f"A week has {self.days_per_week:g} working days (--days-per-week)."
         if time in ("month", "quarter", "year"):
             return f"A year has {self.days_per_year:g} working days (--days-per-year)."
-        return (
-            ""
-            if time == "day"
-            else f"A day has {self.hours_per_day:g} working hours (--hours-per-day)."
-        )
+        if time == "day":
+            return ""
+        return f"A day has {self.hours_per_day:g} working hours (--hours-per-day)."

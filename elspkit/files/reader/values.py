@@ -29,7 +29,10 @@ class Value(NamedTuple):
     cell: Cell
 
 
-def read_values(table: Table, columns: Sequence[Column]) -> dict[Column, list[Value]]:
+ByColumn = dict[Column, list[Value]]
+
+
+def read_values(table: Table, columns: Sequence[Column]) -> ByColumn:
     """Each column's value for each item. All units that are in doubt are asked for at once."""
     if questions := [_question(column) for column in columns if column.unit is None]:
         raise ProblemError("; ".join(questions))
@@ -43,7 +46,7 @@ def read_values(table: Table, columns: Sequence[Column]) -> dict[Column, list[Va
 
 
 def in_one_measure(
-    table: Table, read: dict[Column, list[Value]], given: Sequence[str] = ()
+    table: Table, read: ByColumn, given: Sequence[str] = ()
 ) -> tuple[dict[str, Floats], list[str]]:
     """The values by field, and the measure that each item is counted in: its first, or as given."""
     own = item_measures(table)
@@ -228,7 +231,7 @@ def _clock(table: Table, column: Column, cell: Cell, header: Unit, label: str) -
     )
 
 
-def _require_one_currency(read: dict[Column, list[Value]]) -> None:
+def _require_one_currency(read: ByColumn) -> None:
     firsts: dict[str, tuple[Column, Value]] = {}
     for column, values in read.items():
         for value in values:
@@ -238,22 +241,18 @@ def _require_one_currency(read: dict[Column, list[Value]]) -> None:
         if not same_currency(ours, theirs):
             (home, first), (column, other) = firsts[ours], firsts[theirs]
             same = column.offer(other.unit._replace(currency=ours))
+            remedy = "convert it" + f", or if they are the same set {same}" * (column != home)
             raise ProblemError(
                 f"{other.cell.address}: {column.field.name} is in {theirs}, and "
-                f"{first.cell.address} is in {ours}: convert it"
-                + f", or if they are the same set {same}"
-                * (column != home)
+                f"{first.cell.address} is in {ours}: {remedy}"
             )
 
 
 def _source(column: Column, values: list[Value]) -> str:
     """Such as: Read setup_time in hours from G1 'Setup time (hours)'."""
     dimension, units = column.field.dimension, []
-    for unit in dict.fromkeys(
-        value.unit._replace(currency=value.unit.currency.upper())
-        for value in values
-        if not np.isnan(value.amount)
-    ):
+    stated = (value.unit for value in values if not np.isnan(value.amount))
+    for unit in dict.fromkeys(each._replace(currency=each.currency.upper()) for each in stated):
         assumed = dimension.time and not unit.time
         text = (unit._replace(time=dimension.usual_time) if assumed else unit).spelt(dimension)
         units.append(f"{'in ' * (not text.startswith('per'))}{text}{'*' * assumed}" if text else "")

@@ -107,15 +107,12 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     """The kind and the path of each part that this one refers to."""
     folder, name = posixpath.split(part)
     path = posixpath.join(folder, "_rels", f"{name}.rels")
-    return {
-        link.attrib["Id"]: (
-            link.attrib["Type"].rpartition("/")[2],
-            posixpath.normpath(
-                posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))
-            ).lstrip("/"),
-        )
-        for link in fromstring(_part(archive, path) or b"<none/>")
-    }
+    related = {}
+    for link in fromstring(_part(archive, path) or b"<none/>"):
+        kind = link.attrib["Type"].rpartition("/")[2]
+        target = posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))
+        related[link.attrib["Id"]] = kind, posixpath.normpath(target).lstrip("/")
+    return related
 
 
 def _formats(styles: Element) -> list[str]:
