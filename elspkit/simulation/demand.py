@@ -21,6 +21,9 @@ from scipy.special import ndtr
 
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
+from elspkit.files.history import read_history, require_days
+from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.units import Calendar
 from elspkit.problem import Problem
 from elspkit.simulation.compiling import machine_code
 from elspkit.simulation.policies.base import item_values
@@ -42,7 +45,8 @@ class Demand:
     def of(cls, problem: Problem, demand: Any, variation: Any) -> "Demand":
         mean = problem.demand_rate
         if names_a_file(demand):
-            demand = _read_history(Path(demand), problem)
+            reading = Reading(Calendar(problem.hours_per_day))
+            demand, _ = read_history(Path(demand), problem, reading)
         if not isinstance(demand, str):
             history = _checked_history(problem, demand)
             kind = "history" if history.ndim == 2 else "replay"
@@ -91,18 +95,16 @@ class Demand:
         random = np.random.Generator(generator)
         if self.kind == "normal" and (fill := normal_drawer()):
             fill(room.reshape(days, -1), generator.state["state"]["state"], *self._for_a_block)
-            block = room
-        elif self.kind == "normal":
-            block = np.maximum(self.mean + self.deviation * random.standard_normal(shape), 0.0)
-        elif self.kind == "gamma":
+            return room
+        if self.kind == "normal":
+            return np.maximum(self.mean + self.deviation * random.standard_normal(shape), 0.0)
+        if self.kind == "gamma":
             varies = self.deviation > 0
             form = (self.mean / np.where(varies, self.deviation, self.mean)) ** 2
-            block = np.where(varies, random.gamma(form, self.mean / form, shape), self.mean)
-        elif self.kind == "poisson":
-            block = random.poisson(self.mean, shape).astype(float)
-        else:
-            block = self.history[random.integers(len(self.history), size=shape[:2])]
-        return block
+            return np.where(varies, random.gamma(form, self.mean / form, shape), self.mean)
+        if self.kind == "poisson":
+            return random.poisson(self.mean, shape).astype(float)
+        return self.history[random.integers(len(self.history), size=shape[:2])]
 
     @cached_property
     def _for_a_block(self) -> tuple[Floats, Floats]:
@@ -141,15 +143,6 @@ def scaled(demand: Any, problem: Problem, utilisation: float) -> Any:
     return Demand.of(problem, demand, 0).history * (float(utilisation) / problem.utilisation)
 
 
-def _read_history(path: Path, problem: Problem) -> pd.DataFrame:
-    # Imported here, so that an edit to the reader reruns no stage that reads no file.
-    from elspkit.files.history import read_history
-    from elspkit.files.reader.reading import Reading
-    from elspkit.files.reader.units import Calendar
-
-    return read_history(path, problem, Reading(Calendar(problem.hours_per_day)))[0]
-
-
 def _checked_history(problem: Problem, demand: Any) -> Floats:
     if isinstance(demand, pd.DataFrame):
         demand = demand.rename(columns=str)
@@ -157,8 +150,7 @@ def _checked_history(problem: Problem, demand: Any) -> Floats:
             raise ElspError(f"the demand history has no column for item {missing[0]!r}")
         labels = demand.drop(columns=list(problem.items)).select_dtypes(exclude="float")
         if labels.size or demand.index.name or not isinstance(demand.index, pd.RangeIndex):
-            from elspkit.files.history import require_days  # Dates are read as in a file.
-
+            # Dates are read as in a file.
             columns = [(demand.index.name or "", demand.index), *labels.items()]
             require_days({str(name): list(map(str, column)) for name, column in columns})
         demand = demand[list(problem.items)]
@@ -168,9 +160,8 @@ def _checked_history(problem: Problem, demand: Any) -> Floats:
         raise ElspError(f"the demand history must hold only numbers: {error}") from None
     if history.ndim not in (2, 3) or history.shape[-1] != len(problem) or not history.size:
         raise ElspError(
-            f"the demand history needs one row per day and a column for "
-            f"each of {len(problem)} items, "
-            f"and has shape {history.shape}"
+            "the demand history needs one row per day and a column for each of "
+            f"{len(problem)} items, and has shape {history.shape}"
         )
     if len(bad := np.argwhere(~(np.isfinite(history) & (history >= 0)))):
         *_, day, i = bad[0]

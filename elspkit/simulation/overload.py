@@ -51,9 +51,8 @@ def warn_of_backlog(
     if not any(setting.backorders for setting in settings):
         return
     named, labels, found = Figures(*figures), np.array(names), []
-    opening, closing = (
-        np.minimum(s, 0).mean(axis=1) for s in (named.opening_stock, named.closing_stock)
-    )
+    opening = np.minimum(named.opening_stock, 0).mean(axis=1)
+    closing = np.minimum(named.closing_stock, 0).mean(axis=1)
     for setting, scenarios in zip(settings, places, strict=True):
         problem = setting.problem
         days = (opening[scenarios] - closing[scenarios]) / problem.demand_rate

@@ -96,9 +96,8 @@ def _best_start(setting: Setting, policy: FixedCycle, plan: Controller) -> Contr
     table, cycle = timetable(policy.schedule, setting.problem), plan.values[control.CYCLE]
     starts = policy.stretch * table.starts
     runs = np.unique(starts)
-    entries = np.union1d(
-        runs[:: 1 + len(runs) // _MOST_ENTRIES], np.arange(_EVEN_ENTRIES) * cycle / _EVEN_ENTRIES
-    )
+    even = np.arange(_EVEN_ENTRIES) * cycle / _EVEN_ENTRIES
+    entries = np.union1d(runs[:: 1 + len(runs) // _MOST_ENTRIES], even)
     days = affordable(max(DAYS_PER_YEAR, cycle), len(setting.problem))
     # One recovery that outlasts the rehearsal is enough, since it cannot tell longer ones apart.
     lengths = cycle * _RECOVERY_CYCLES[: 1 + np.searchsorted(cycle * _RECOVERY_CYCLES, days)]

@@ -2,12 +2,12 @@
 
 import inspect
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers, whole_number
+from elspkit._checks import Integers, whole_number
 from elspkit._defaults import DAYS_PER_YEAR, DEMAND, VARIATION
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -23,59 +23,51 @@ LOST_SALE_FACTOR = DAYS_PER_YEAR
 BACKORDER_FACTOR = 19
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False)
 class Setting:
-    """The checked options of `simulate`. `opening_stock` is None if each policy has its own."""
+    """The options of `simulate`, which are checked and converted on the way in.
 
+    `demand` becomes a `Demand`, `reading` a `Reading`, and `shortage_cost` an array by item. So
+    does `opening_stock`, which becomes None if each policy has its own.
+    """
+
+    # A sweep's checkpoint holds a digest of these fields, in this order.
     problem: Problem
-    days: int
-    warm_up: int
-    seed: int
-    demand: Demand
-    backorders: bool
-    shortage_cost: Floats
-    opening_stock: Floats | None
-    reading: Reading
+    _: KW_ONLY
+    days: int = DAYS_PER_YEAR
+    warm_up: int = 0
+    seed: int = 0
+    demand: Any = DEMAND
+    variation: InitVar[Any] = VARIATION
+    backorders: bool = False
+    shortage_cost: Any = None
+    opening_stock: Any = None
+    reading: Any = None
 
-    def __init__(
-        self,
-        problem: Problem,
-        *,
-        days: int = DAYS_PER_YEAR,
-        warm_up: int = 0,
-        seed: int = 0,
-        demand: Any = DEMAND,
-        variation: Any = VARIATION,
-        backorders: bool = False,
-        shortage_cost: Any = None,
-        opening_stock: Any = None,
-        reading: Reading | None = None,
-    ) -> None:
+    def __post_init__(self, variation: Any) -> None:
+        problem, backorders, stock = self.problem, self.backorders, self.opening_stock
         if not isinstance(problem, Problem):
             raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
-        if not isinstance(reading, Reading | None):
-            raise ElspError(f"reading must be a Reading, not {reading!r}")
+        if not isinstance(self.reading, Reading | None):
+            raise ElspError(f"reading must be a Reading, not {self.reading!r}")
         if isinstance(backorders, str):  # "no" would count as true.
             raise ElspError(f"backorders is {backorders!r}, and must be True or False")
-        if shortage_cost is None:
-            shortage_cost = problem.holding_cost * (
-                BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR
-            )
-        if opening_stock is None:
-            opening_stock = half_a_lot(problem)
-        own = isinstance(opening_stock, str) and opening_stock == "policy"
+        usual_cost = problem.holding_cost * (BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR)
+        shortage_cost = usual_cost if self.shortage_cost is None else self.shortage_cost
+        if stock is None:
+            stock = half_a_lot(problem)
+        own = isinstance(stock, str) and stock == "policy"
         if not own:
-            opening_stock = item_values("opening_stock", opening_stock, problem, signed=backorders)
+            stock = item_values("opening_stock", stock, problem, signed=backorders)
         vars(self).update(
-            problem=problem,
-            days=whole_number("days", days),
-            warm_up=whole_number("warm_up", warm_up, least=0),
-            seed=whole_number("seed", seed, least=0),
-            demand=Demand.of(problem, demand, variation),
+            days=whole_number("days", self.days),
+            warm_up=whole_number("warm_up", self.warm_up, least=0),
+            seed=whole_number("seed", self.seed, least=0),
+            demand=Demand.of(problem, self.demand, variation),
             backorders=bool(backorders),
             shortage_cost=item_values("shortage_cost", shortage_cost, problem),
-            opening_stock=None if own else opening_stock,
-            reading=reading or Reading(),
+            opening_stock=None if own else stock,
+            reading=self.reading or Reading(),
         )
 
     @property
@@ -91,7 +83,8 @@ class Setting:
         return other
 
 
-OPTIONS = tuple(inspect.signature(Setting).parameters)[1:]
+# Each option with its default.
+OPTIONS = {name: getattr(Setting, name) for name in list(inspect.signature(Setting).parameters)[1:]}
 
 
 def replication_count(replications: Any) -> int:

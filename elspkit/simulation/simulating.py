@@ -1,7 +1,6 @@
 """`simulate`: scenarios times replications, in one call."""
 
-import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import xarray as xr
@@ -15,6 +14,7 @@ from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.misfit import warn_of_misfit
 from elspkit.simulation.overload import warn_of_backlog, warn_of_load
+from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_scenarios
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import to_dataset
@@ -161,10 +161,8 @@ def simulate(
     numbers = replication_numbers(replications)
     setting.demand.require(numbers.max(), setting.all_days)
     engine = engine_for(setting, list(scenarios.values()), compiled=compiled)
-    given = given_options({"variation": variation, "seed": seed})
-    warn_of_unused([setting], list(scenarios.values()), given)
-    warn_of_load([setting])
-    warn_of_misfit([setting], list(scenarios.values()))
+    given = changed({"variation": variation, "seed": seed}, OPTIONS)
+    warn_of_inputs([setting], list(scenarios.values()), given)
 
     with progress_bar("Simulating", len(scenarios) * count * (1 + log), progress) as bar:
         advance = bar.update
@@ -183,16 +181,18 @@ def simulate(
 
 def setting_for(problem: Problem, **options: Any) -> Setting:
     """The setting that `simulate` would use with these options."""
-    if unknown := options.keys() - _DEFAULTS.keys():
+    if unknown := options.keys() - OPTIONS.keys():
         raise ElspError(
             f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
         )
     return Setting(problem, **options)
 
 
-def given_options(options: Mapping[str, Any]) -> set[str]:
-    """The names of those that are not at their defaults."""
-    return changed(options, _DEFAULTS)
-
-
-_DEFAULTS = {name: inspect.signature(simulate).parameters[name].default for name in OPTIONS}
+def warn_of_inputs(
+    settings: Sequence[Setting], policies: Sequence[BasePolicy], given: Collection[str]
+) -> set[str]:
+    """Give every warning that needs no results. Return the names of the inputs that are unused."""
+    unused = warn_of_unused(settings, policies, given)
+    warn_of_load(settings)
+    warn_of_misfit(settings, policies)
+    return unused

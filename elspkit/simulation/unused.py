@@ -50,15 +50,12 @@ def warn_of_unused(
     kinds = {setting.demand.kind for setting in settings}
     verdicts = {"variation": bool(kinds & {"normal", "gamma"}), "seed": kinds != {"replay"}}
     verdicts = {name: used for name, used in verdicts.items() if name in given}
-    if all(isinstance(policy, Policy) for policy in policies) and any(
-        setting.opening_stock is None for setting in settings
-    ):
+    functions = [policy for policy in policies if isinstance(policy, Policy)]
+    if len(functions) == len(policies) and any(each.opening_stock is None for each in settings):
         verdicts['opening_stock="policy"'] = False
     # The variants of a sweep share their functions, which are slow to inspect.
-    own_policies = {
-        (p.choose, p.interrupt, bool(p.groups)): p for p in policies if isinstance(p, Policy)
-    }
-    unread = {(name, p.label) for p in own_policies.values() for name in _unread(p)}
+    distinct = {(p.choose, p.interrupt, bool(p.groups)): p for p in functions}
+    unread = {(name, p.label) for p in distinct.values() for name in _unread(p)}
     for policy in policies:
         own = changed_fields(policy)
         for name, used in _uses(policy, len(settings[0].problem), varies).items():
@@ -89,12 +86,8 @@ def changed_fields(value: BasePolicy | Reading) -> set[str]:
 def _uses(policy: BasePolicy, items: int, demand_varies: bool) -> dict[str, bool]:
     """Whether the policy uses each input that it might not."""
     if isinstance(policy, Rule):
-        letters = policy.strips * len(policy.groups) if len(policy.strips) == 1 else policy.strips
-        strips = {
-            letter
-            for group, letter in zip(policy.groups, letters, strict=True)
-            if set(group.items).isdisjoint(policy.always_joint)
-        }
+        bound = set(policy.always_joint)
+        strips = {letter for group, letter in policy._strips if bound.isdisjoint(group.items)}
         return {
             "strips": bool(strips),
             "safety_factor": demand_varies and policy.safety_stock is None,

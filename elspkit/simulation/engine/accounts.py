@@ -14,29 +14,24 @@ from elspkit.simulation.compiling import jitable
 from elspkit.simulation.engine.output import FIGURES, Figures
 
 # A policy sees only copies of these, so it cannot spoil them.
-ACCOUNT = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            "stock",
-            "waiting",  # output that reaches stock at the end of the run
-            "per_day",  # 1 / demand rate
-            "rate",  # the production rate in the current run
-            "target",  # the stock at which that run ends
-            "demand",
-            "unmet",
-            "held",  # unit-days of stock on hand
-            "owed",  # unit-days of backorders
-            "produced",
-            "opening",
-            "setups",
-            "setup_cost",
-            "setup_time",
-            "production_time",
-        )
-    ],
-    align=True,
+_ENTRIES = (
+    "stock",
+    "waiting",  # output that reaches stock at the end of the run
+    "per_day",  # 1 / demand rate
+    "rate",  # the production rate in the current run
+    "target",  # the stock at which that run ends
+    "demand",
+    "unmet",
+    "held",  # unit-days of stock on hand
+    "owed",  # unit-days of backorders
+    "produced",
+    "opening",
+    "setups",
+    "setup_cost",
+    "setup_time",
+    "production_time",
 )
+ACCOUNT = np.dtype([(name, "f8") for name in _ENTRIES], align=True)
 
 
 @jitable

@@ -142,9 +142,8 @@ class Engine:
         own = isinstance(function, OwnFunction)
         if not self._compiled:
             return function.plain(signature) if own else function
-        return address_of(
-            function.compiled(signature) if own else machine_code(function, signature)
-        )
+        code = function.compiled(signature) if own else machine_code(function, signature)
+        return address_of(code)
 
     def _scratch(self) -> tuple[Any, ...]:
         """A thread's own `items`, `machine`, `accounts`, `members`, `words` and `before`."""

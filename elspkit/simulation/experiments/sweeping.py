@@ -22,15 +22,14 @@ from elspkit.simulation.engine.output import FIGURES, TOTALS, Output
 from elspkit.simulation.engine.threads import in_threads
 from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk
 from elspkit.simulation.experiments.grid import Grid
-from elspkit.simulation.misfit import warn_of_misfit
-from elspkit.simulation.overload import warn_of_backlog, warn_of_load
+from elspkit.simulation.overload import warn_of_backlog
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.own import Policy, for_another_process
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import attributes, to_dataset
-from elspkit.simulation.setting import Setting, replication_count, replication_numbers
-from elspkit.simulation.simulating import REPLICATIONS, given_options, setting_for
-from elspkit.simulation.unused import warn_of_unused
+from elspkit.simulation.setting import OPTIONS, Setting, replication_count, replication_numbers
+from elspkit.simulation.simulating import REPLICATIONS, setting_for, warn_of_inputs
+from elspkit.simulation.unused import changed
 
 
 class _Job(NamedTuple):
@@ -124,19 +123,12 @@ def sweep(
     for name in sorted(options.keys() & axes.keys()):
         warn(f"the option {name} is ignored: the axis {name} takes its place")
     swept = {"strips" if name == "strip" else name for name in axes}
-    unused = warn_of_unused(settings, variants, given_options(options) | swept)
-    warn_of_load(settings)
-    warn_of_misfit(settings, variants)
+    unused = warn_of_inputs(settings, variants, changed(options, OPTIONS) | swept)
 
     # A chunk takes many policies and few replications, since policies share the drawing of demand.
     depth = min(count, max(chunk_size // len(variants) // BLOCK * BLOCK, min(BLOCK, chunk_size)))
-    parts = list(
-        product(
-            range(len(settings)),
-            _slices(len(variants), max(chunk_size // depth, 1)),
-            _slices(count, depth),
-        )
-    )
+    width = max(chunk_size // depth, 1)
+    parts = [*product(range(len(settings)), _slices(len(variants), width), _slices(count, depth))]
     figures = np.empty((FIGURES, grid.size, count, len(problem)))
     totals, places = np.empty((grid.size, count, TOTALS)), grid.places()
     saved = None
@@ -175,9 +167,8 @@ def sweep(
 
     grid.warn_of_flat_axes(figures, unused | ({"strip"} if "strips" in unused else set()))
     warn_of_backlog(settings, grid.names(), figures, places)
-    output = Output(
-        figures.reshape(FIGURES, *grid.shape, count, -1), totals.reshape(*grid.shape, count, -1)
-    )
+    shape = (*grid.shape, count, -1)
+    output = Output(figures.reshape(FIGURES, *shape), totals.reshape(shape))
     runs = to_dataset(settings[0], grid.coordinates, numbers, output)
     each = [attributes(setting) for setting in settings]
     runs.attrs = {k: v for k, v in runs.attrs.items() if all(one[k] == v for one in each)}

@@ -13,7 +13,7 @@ With a least fill rate f, the objective is multiplied by 1 + 20 sum(max(0, f - f
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise, starmap
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,15 +28,14 @@ from elspkit._progress import progress_bar
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.engine.memory import require_memory
-from elspkit.simulation.misfit import warn_of_misfit
-from elspkit.simulation.overload import warn_of_backlog, warn_of_load
+from elspkit.simulation.overload import warn_of_backlog
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_policy
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import summary, to_dataset
-from elspkit.simulation.setting import Setting
-from elspkit.simulation.simulating import given_options, setting_for
-from elspkit.simulation.unused import warn_of_unused
+from elspkit.simulation.setting import OPTIONS, Setting
+from elspkit.simulation.simulating import setting_for, warn_of_inputs
+from elspkit.simulation.unused import changed
 
 _PENALTY = 20
 _FIRST_STEP, _WIDEST = 0.3, 12  # the search's first standard deviation of z, and the limit on |z|
@@ -71,9 +70,8 @@ class Tuning:
         The intervals, at the level `confidence`, cover the randomness of demand, and not that of
         the search. Tune with a second `seed` to see the latter.
         """
-        return summary(
-            self.runs, baseline=str(self.runs.scenario[-1].item()), confidence=confidence
-        )
+        baseline = str(self.runs.scenario[-1].item())
+        return summary(self.runs, baseline=baseline, confidence=confidence)
 
     def __repr__(self) -> str:
         tuned = self.summary().loc["tuned"]
@@ -163,10 +161,8 @@ def tune(
     require_memory(setting, 1, most, threads=threads)
     engine_for(setting, list(others.values()))  # A bad baseline fails now, not after the search.
     # The seed steers the search, whatever the demand.
-    given = given_options(options).union(decode([np.zeros(size)])[0]) - {"seed"}
-    warn_of_unused([setting], list(others.values()), given)
-    warn_of_load([setting])
-    warn_of_misfit([setting], list(others.values()))
+    given = changed(options, OPTIONS).union(decode([np.zeros(size)])[0]) - {"seed"}
+    warn_of_inputs([setting], list(others.values()), given)
 
     def objective(points: Sequence[Floats]) -> Floats:
         candidates = [start.replace(**values) for values in decode(points)]
@@ -201,17 +197,14 @@ def _coding(
     forms = {name: tunable[name] for name in chosen}
     parts = [np.ravel(list(v.values()) if isinstance(v, Mapping) else v) for v in forms.values()]
     origin = np.concatenate(parts)
-    places = list(starmap(slice, pairwise(accumulate(map(len, parts), initial=0))))
-    signed = np.repeat([name in policy._SIGNED for name in forms], list(map(len, parts)))
-    signed &= setting.backorders
+    sizes = list(map(len, parts))
+    signed = np.repeat([name in policy._SIGNED for name in forms], sizes) & setting.backorders
 
     def decode(points: Sequence[Floats]) -> list[dict[str, Any]]:
         z = np.clip(np.array(points)[:, : len(origin)], -_WIDEST, _WIDEST)
         table = np.where(origin == 0, np.abs(z), origin * np.exp(z))
         table = np.where(signed, origin + np.maximum(np.abs(origin), 1) * np.sinh(z), table)
-        columns = [
-            _like(form, table[:, place]) for form, place in zip(forms.values(), places, strict=True)
-        ]
+        columns = map(_like, forms.values(), np.hsplit(table, np.cumsum(sizes)[:-1]))
         return [dict(zip(forms, row, strict=True)) for row in zip(*columns, strict=True)]
 
     # CMA-ES needs two dimensions, so a single parameter gets a second that is ignored.
@@ -256,8 +249,7 @@ def _minimise(
     seed: int,
     advance: Callable[[int], object],
 ) -> tuple[Floats, pd.Series]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns on import if it cannot plot.
+    with warnings.catch_warnings(action="ignore"):  # It warns on import if it cannot plot.
         import cma
 
     random, best = np.random.default_rng(seed), np.zeros(size)

@@ -91,9 +91,8 @@ class Format1Fingerprint(Fingerprint):
         return getattr(value, "py_func", value)
 
     def _is_followed(self, value: Any) -> bool:
-        return isinstance(value, FunctionType) and not (value.__module__ or "").startswith(
-            ("elspkit.", "numpy")
-        )
+        home = getattr(value, "__module__", None) or ""
+        return isinstance(value, FunctionType) and not home.startswith(("elspkit.", "numpy"))
 
     def _code_parts(self, value: Any) -> Any:
         names = all_names(value.__code__)

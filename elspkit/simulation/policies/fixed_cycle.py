@@ -140,9 +140,8 @@ class FixedCycle(BasePolicy):
 
     def _with(self, changes: dict[str, Any]) -> Self:
         # Another schedule brings its own groups.
-        return super()._with(
-            {"groups": self._unscheduled} | changes if "schedule" in changes else changes
-        )
+        kept = {"groups": self._unscheduled} if "schedule" in changes else {}
+        return super()._with(kept | changes)
 
     def _safety(self, problem: Problem) -> Floats:
         return item_values("safety", self.safety, problem, signed=True)

@@ -44,9 +44,8 @@ def global_values(function: FunctionType) -> dict[str, Any]:
 
 def closure_values(function: FunctionType) -> list[Any]:
     """The variables of enclosing functions that it reads, with None for one not yet assigned."""
-    return [
-        None if cell == CellType() else cell.cell_contents for cell in function.__closure__ or ()
-    ]
+    cells = function.__closure__ or ()
+    return [None if cell == CellType() else cell.cell_contents for cell in cells]
 
 
 def attribute_values(module: ModuleType, names: Iterable[str]) -> dict[str, Any]:

@@ -80,23 +80,17 @@ class Levels(BasePolicy):
     def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
         levels = self._levels(problem)
         units = levels * problem.demand_rate
-        return Controller(
-            _most_overdue, None, np.concatenate((levels[0], *units[1:])), units[1] / 2
-        )
+        values = np.concatenate((levels[0], *units[1:]))
+        return Controller(_most_overdue, None, values, units[1] / 2)
 
     def _levels(self, problem: Problem) -> Floats:
         wait, peak, joint_peak = _defaults(problem, self.groups)
         reorder = item_values("reorder", self.reorder, problem, wait, signed=True)
-        defaults = (
-            reorder + peak,
-            reorder + joint_peak,
-            reorder + np.minimum(peak, joint_peak) / 2,
-        )
-        others = (
-            item_values(name, getattr(self, name), problem, default, signed=True)
-            for name, default in zip(_FIELDS[1:], defaults, strict=True)
-        )
-        return np.array([reorder, *others])
+        levels, rises = [reorder], (peak, joint_peak, np.minimum(peak, joint_peak) / 2)
+        for name, rise in zip(_FIELDS[1:], rises, strict=True):
+            given = getattr(self, name)
+            levels.append(item_values(name, given, problem, reorder + rise, signed=True))
+        return np.array(levels)
 
 
 @lru_cache(maxsize=256)

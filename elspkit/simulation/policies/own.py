@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import takewhile
 from threading import Lock
 from typing import Any, Self
 
@@ -185,9 +186,8 @@ class OwnFunction:
         """The function as Python, with a check of each answer."""
         # A copy cannot assign to the user's globals, so it is made only where it is needed.
         may_be_stale = any(map(is_recompilable, Fingerprint(self.function).code))
-        call = self._unpacking(
-            fresh_copy(self.function, plain=True) if may_be_stale else self.function
-        )
+        function = fresh_copy(self.function, plain=True) if may_be_stale else self.function
+        call = self._unpacking(function)
 
         def checked(items: Any, machine: Any, values: Floats) -> Any:
             answer = call(items, machine, values)
@@ -216,10 +216,8 @@ class OwnFunction:
         except Exception as error:  # Numba raises many types, not all of them its own.
             plain = re.sub(r"\x1b\[[\d;]*m|Failed in nopython.*\n|During:.*\n?", "", str(error))
             lines = [line for line in plain.splitlines() if line.strip()]
-            where = next(
-                (k for k, line in enumerate(lines) if line.startswith("File ")), len(lines)
-            )
-            reason = "\n".join(line[:200] for line in lines[: min(where, 3)] + lines[where:][:4])
+            cause = list(takewhile(lambda line: not line.startswith("File "), lines))
+            reason = "\n".join(line[:200] for line in cause[:3] + lines[len(cause) :][:4])
             raise ElspError(
                 f"the policy {self.function.__name__} cannot be compiled. It may use numbers, "
                 f"NumPy and functions marked @numba.njit, and must return {_ANSWERS}. "

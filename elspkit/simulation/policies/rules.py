@@ -27,7 +27,7 @@ import numpy as np
 
 from elspkit._checks import Floats, number
 from elspkit._defaults import RULE, STRIP
-from elspkit._groups import as_groups, listed
+from elspkit._groups import Group, as_groups, listed
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.compiling import jitable
@@ -134,6 +134,11 @@ class Rule(BasePolicy):
             return {"safety_stock": item_values("safety_stock", self.safety_stock, problem)}
         return {"safety_factor": float(self.safety_factor)}
 
+    @property
+    def _strips(self) -> list[tuple[Group, str]]:
+        """Each group with the letter of its strip. A single letter stands for all."""
+        return list(zip(self.groups, self.strips * len(self.groups), strict=False))
+
     def _tunable_on_request(self, problem: Problem) -> dict[str, Any]:
         cycles = _cycles(problem, self.name, self.groups, self.always_joint)
         return {"cycles": cycles | dict(self.cycles or {})}
@@ -184,8 +189,7 @@ def _levels(
     setup = np.array([problem.setup_time, table["joint_setup_time"]])
 
     strip = np.full(len(problem), -np.inf)
-    letters = rule.strips * len(rule.groups) if len(rule.strips) == 1 else rule.strips
-    for group, letter in zip(rule.groups, letters, strict=True):
+    for group, letter in rule._strips:
         members = group.positions(problem)
         if bound := [item for item in group.items if item in rule.always_joint]:
             # A run is joint if no partner's stock is above its strip. These strips make a bound
