@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from elspkit._checks import whole_number
+from elspkit._groups import listed
 from elspkit._method import Method, Variant, variants
 from elspkit._wording import ANSWERS
 from elspkit.costs import require_finite_optimum
@@ -236,12 +237,10 @@ def _checked(problem: Any, seed: int, methods: Iterable[Any]) -> Problem:
 
 def _labelled(methods: Any) -> dict[str, NameOrFunction]:
     """The methods by label. A misspelt name is found here, before any method runs."""
-    if isinstance(methods, str) or not isinstance(methods, Iterable):
-        methods = [methods]
     if isinstance(methods, Mapping):
         pairs = list(methods.items())
     else:
-        pairs = [(function_name(each) if callable(each) else each, each) for each in methods]
+        pairs = [(function_name(one) if callable(one) else one, one) for one in listed(methods)]
     labelled = {}
     for label, method in pairs:
         if not callable(method):
@@ -256,10 +255,9 @@ def _row(
     problem: Problem, method: NameOrFunction, seed: int, options: Mapping[str, Any]
 ) -> dict[str, Any]:
     takes = [] if callable(method) else named(method).options
+    own = {name: value for name, value in options.items() if name in takes}
     try:
-        solution = solve(
-            problem, method, seed=seed, **{k: options[k] for k in options if k in takes}
-        )
+        solution = solve(problem, method, seed=seed, **own)
     except ElspError as error:
         answer = ANSWERS[False if isinstance(error, ScheduleError) else None]
         return {"runs_as_stated": answer, "notes": str(error)}
@@ -270,12 +268,11 @@ def _row(
     }
     if solution.cost is None:
         return row
+    index = performance_index(problem, solution.cost) if solution.classical else None
     return row | {
         "cost": solution.cost,
         "gap": solution.gap,
-        "performance_index": performance_index(problem, solution.cost)
-        if solution.classical
-        else None,
+        "performance_index": index,
         "cycle_days": max(schedule.cycle_days for schedule in solution.schedules),
         "runs": sum(len(schedule.runs) for schedule in solution.schedules),
     }

@@ -97,9 +97,8 @@ def hodgson_nuttle(
     best = _equal_lot_timing(problem, positions, start)
     if best.cost > formula_cost(problem, frequencies) * (1 + 1e-12):
         # Outside this range the setups do not fit, or one kind of cost alone is too high.
-        low = max(
-            shortest_cycle(problem, frequencies), frequencies @ problem.setup_cost / best.cost
-        )
+        setup_cost = frequencies @ problem.setup_cost
+        low = max(shortest_cycle(problem, frequencies), setup_cost / best.cost)
         high = best.cost / (holding_slopes(problem) / frequencies).sum()
         found = minimize_scalar(
             lambda stretch: _equal_lot_timing(problem, positions, start * np.exp(stretch)).cost,
@@ -116,9 +115,8 @@ def _equal_lot_timing(problem: Problem, sequence: Integers, cycle: float) -> Tim
     """The cheapest timing of equal lots in a cycle of this length, in which the setups must fit."""
     frequencies, runs = np.bincount(sequence), np.arange(len(sequence))
     share, earlier = 1 / frequencies[sequence], np.zeros(len(runs))
-    earlier[np.argsort(sequence, kind="stable")] = np.concatenate(
-        [np.arange(f) for f in frequencies]
-    )
+    by_item = np.argsort(sequence, kind="stable")
+    earlier[by_item] = np.concatenate([np.arange(f) for f in frequencies])
     busy = problem.load[sequence] * share + np.roll(problem.setup_time[sequence], -1) / cycle
     spare, wraps = max(1 - busy.sum(), 0), runs == runs[-1]
     prices = (problem.holding_cost * problem.demand_rate)[sequence] * share * cycle

@@ -13,6 +13,7 @@ is
 No method looks beyond the n that is best if the lots never collide, or beyond 128.
 """
 
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -109,10 +110,7 @@ def _solution(problem: Problem, method: str, lots: _Lots) -> Solution:
     covers, cycle, setups = lots.covers, lots.covers.sum(), problem.setup_time
     starts = setups[fast] + covers.cumsum() - covers
     ends = starts + problem.load[fast] * covers
-    runs = [
-        Run(problem.items[fast], start - setups[fast], start, end)
-        for start, end in zip(starts, ends, strict=True)
-    ]
+    runs = list(map(Run, repeat(problem.items[fast]), starts - setups[fast], starts, ends))
     start = ends[0] + setups[slow]
     runs.append(Run(problem.items[slow], ends[0], start, start + problem.load[slow] * cycle))
     schedule, notes = Schedule(problem, runs, cycle), []

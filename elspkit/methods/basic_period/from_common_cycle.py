@@ -43,12 +43,10 @@ def madigan(problem: Problem, seed: int) -> Solution:
     common, slopes = plan.period, holding_slopes(problem)
     excess = (np.sqrt(problem.setup_cost / common) - np.sqrt(slopes * common)) ** 2
     cycles, shares = own_cycles(problem) / common, [Fraction(1)] * len(problem)
-    trials = (
-        (i, share) for i in np.argsort(-excess, kind="stable") for share in _towards_one(cycles[i])
-    )
-    for i, share in islice(
-        ((i, share) for i, share in trials if shares[i] == 1), _LOADING_WORK // len(problem)
-    ):
+    order = np.argsort(-excess, kind="stable")
+    # The test is made as each trial comes up, so an item is left alone once it has changed.
+    trials = ((i, share) for i in order for share in _towards_one(cycles[i]) if shares[i] == 1)
+    for i, share in islice(trials, _LOADING_WORK // len(problem)):
         trial = [*shares[:i], share, *shares[i + 1 :]]
         parts = math.lcm(*(each.denominator for each in trial))
         multipliers = np.array([int(each * parts) for each in trial])

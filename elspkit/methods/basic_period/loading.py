@@ -123,9 +123,8 @@ def reserved_plan(problem: Problem, multipliers: Integers, period: float) -> Bas
     The caller must have checked that the runs fit.
     """
     lengths = run_days(problem, multipliers, period)
-    return BasicPeriodPlan(
-        period, multipliers, Slots(np.ones_like(multipliers), lengths.cumsum() - lengths)
-    )
+    slots = Slots(np.ones_like(multipliers), lengths.cumsum() - lengths)
+    return BasicPeriodPlan(period, multipliers, slots)
 
 
 def cheapest(problem: Problem, *plans: BasicPeriodPlan | None) -> BasicPeriodPlan:

@@ -69,8 +69,10 @@ def best(
         raise ElspError(f"most_runs is {runs:g}, and each of {len(problem)} items needs a run")
     workers = Workers(thread_count(threads), limit("time_limit", time_limit))
     # Importing Numba takes a while. The other methods do without it, and the time limit counts it.
+    from elspkit.methods.best.annealing import Limits
     from elspkit.methods.best.search import Search
 
+    limits = Limits(longest, int(min(runs, MOST_RUNS)), workers.stop)
     rivals = {
         name: partial(_schedule_by, name, problem, seed)
         for name, method in PUBLISHED.items()
@@ -79,14 +81,7 @@ def best(
     }
     # One BLAS thread a task: more would compete for the cores, and could round differently.
     with threadpool_limits(1):
-        search = Search(
-            problem,
-            seed=seed,
-            longest_cycle=longest,
-            most_runs=int(min(runs, MOST_RUNS)),
-            workers=workers,
-            progress=progress or (lambda done, cost: None),
-        )
+        search = Search(problem, seed, limits, workers, progress or (lambda done, cost: None))
         with workers:
             search.run(work, rivals.pop("segerstedt"), list(rivals.values()))
     return stated_solution(problem, "best", search.best, search.best.cost, workers.notes)

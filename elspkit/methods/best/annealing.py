@@ -41,18 +41,22 @@ class Layout:
         return np.maximum(np.diff(starts[: count + 1]) - making - setups, 0)
 
 
+@dataclass(frozen=True)
+class Limits:
+    """What a search must stay within. It ends early once `stop[0]` is set."""
+
+    longest_cycle: float
+    most_runs: int
+    stop: NDArray[np.bool_]
+
+    def allow(self, cycle_days: float, runs: int) -> bool:
+        return cycle_days <= self.longest_cycle and runs <= self.most_runs
+
+
 def anneal(
-    problem: Problem,
-    layout: Layout,
-    *,
-    moves: int,
-    heat: float,
-    seed: int,
-    longest_cycle: float,
-    most_runs: int,
-    stop: NDArray[np.bool_],
+    problem: Problem, limits: Limits, layout: Layout, *, moves: int, heat: float, seed: int
 ) -> Layout:
-    """The layout after about `moves` moves of simulated annealing, or after `stop[0]` is set.
+    """The layout after about `moves` moves of simulated annealing, unless it is stopped before.
 
     `heat` is the starting temperature, as a share of the mean cost of a run.
     """
@@ -61,7 +65,7 @@ def anneal(
             "the method best needs Numba's compiler: unset NUMBA_DISABLE_JIT, or choose another "
             "method, such as segerstedt"
         )
-    runs = _ring(problem, layout, most_runs)
+    runs = _ring(problem, layout, limits.most_runs)
     state = np.zeros(1, kernel.STATE)
     state["cycle"], state["price"] = layout.cycle_days, layout.price
     state["spare"], state["random"] = 1 - problem.utilisation, 2 * seed + 1
@@ -71,16 +75,14 @@ def anneal(
     # Stiffness is the penalty on overlapping runs. A low one lets runs pass each other, and a high
     # one brings the energy close to the true cost, so it rises as the temperature falls. Each task
     # draws its own starting value, which is higher with many items because their runs are short.
-    softest = (
-        10 ** np.random.default_rng(seed).uniform(0.9, 2.3)
-        * np.clip(len(problem) / 10, 1, 10) ** 1.6
-    )
+    drawn = 10 ** np.random.default_rng(seed).uniform(0.9, 2.3)
+    softest = drawn * np.clip(len(problem) / 10, 1, 10) ** 1.6
     stiffness = live["slope"].mean() * softest * np.geomspace(1, 50, _STAGES)
     # Five stages at each end have temperature zero: they adjust start times, and make no moves.
     stages = np.column_stack([np.pad(temperature, 5), np.pad(stiffness, 5, mode="edge")])
     queue = np.zeros(2 ** len(runs).bit_length(), np.int64)
     ring = runs, runs.copy(), np.zeros(len(runs), np.int64), queue, state
-    kernel.anneal(ring, stages, moves // _STAGES, float(longest_cycle), stop)
+    kernel.anneal(ring, stages, moves // _STAGES, float(limits.longest_cycle), limits.stop)
 
     after, order = runs["after"].tolist(), [int(np.argmax(runs["item"] >= 0))]
     while after[order[-1]] != order[0]:

@@ -306,10 +306,8 @@ def _try_move(ring: Ring, allowance: float, most_setup_days: float) -> float:
         for _ in range(5):
             previous, change = change, _relax(ring, steps)
             steps += steps // 2
-            if (
-                change - allowance > 1.5 * (previous - change)
-                or previous - change < states[0].negligible
-            ):
+            fall = previous - change
+            if change - allowance > 1.5 * fall or fall < states[0].negligible:
                 break
         keep = change < allowance
     _close(ring, keep)
@@ -343,11 +341,9 @@ def _settle(ring: Ring, longest_cycle: float) -> float:
     _relax(ring, 10 * len(runs))
     _close(ring, True)
     step = 1e-3
-    shorter, same, longer = (
-        _stretched_cost(ring, 1 - step),
-        _stretched_cost(ring, 1.0),
-        _stretched_cost(ring, 1 + step),
-    )
+    shorter = _stretched_cost(ring, 1 - step)
+    same = _stretched_cost(ring, 1.0)
+    longer = _stretched_cost(ring, 1 + step)
     newton = step * (shorter - longer) / (2 * (shorter - 2 * same + longer))
     factor = min(1 + max(-0.1, min(newton, 0.1)), longest_cycle / state.cycle)
     state.cycle *= factor

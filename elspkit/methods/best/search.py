@@ -9,9 +9,9 @@ from itertools import chain
 import numpy as np
 
 from elspkit.bounds import capacity_bound
-from elspkit.methods.best.annealing import Layout, anneal
+from elspkit.methods.best.annealing import Layout, Limits, anneal
 from elspkit.methods.best.starts import CycleLengths, layout_of, most_runs_searched
-from elspkit.methods.best.workers import Workers
+from elspkit.methods.best.workers import Progress, Workers
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
 from elspkit.scheduling.polishing import polish
@@ -46,19 +46,12 @@ class Search:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        *,
-        seed: int,
-        longest_cycle: float,
-        most_runs: int,
-        workers: Workers,
-        progress: Callable[[float, float], None],
+        self, problem: Problem, seed: int, limits: Limits, workers: Workers, progress: Progress
     ) -> None:
-        self._problem, self._longest, self._most_runs = problem, longest_cycle, most_runs
+        self._problem, self._limits, self._longest = problem, limits, limits.longest_cycle
         self._workers, self._progress, self._done = workers, progress, 0.0
         self._random, self._bound = np.random.default_rng(seed), capacity_bound(problem)
-        common = zero_switch_timing(problem, np.arange(len(problem)), longest_cycle=longest_cycle)
+        common = zero_switch_timing(problem, np.arange(len(problem)), longest_cycle=self._longest)
         self.best = common.schedule(problem)
         self._cost = self.best.cost
         self._candidates = [_Candidate(layout_of(self.best), self._cost)]
@@ -68,14 +61,12 @@ class Search:
         self._adopt(self._start([first_rival]))
         if self._cost <= self._bound * (1 + 1e-9):
             return
-        lengths = CycleLengths(self._problem, self._longest, self._most_runs)
+        lengths = CycleLengths(self._problem, self._limits)
         size = np.interp(len(self._problem), [0, 3, 5, 10, 50, 100], [0, 0.2, 0.5, 1, 2, 4])
         moves = _MOVES * effort * float(size)
         # The number of starts and the moves for each both grow with the square root of the effort.
-        affordable = (
-            moves * _ROUNDS[0][0] / (_MOVES_A_RUN * math.sqrt(effort) * lengths.typical_runs)
-        )
-        starts = min(affordable, _FRESH_STARTS * math.sqrt(effort))
+        moves_a_start = _MOVES_A_RUN * math.sqrt(effort) * lengths.typical_runs
+        starts = min(moves * _ROUNDS[0][0] / moves_a_start, _FRESH_STARTS * math.sqrt(effort))
         for number, (share, kept, heat) in enumerate(_ROUNDS):
             count = 2 * math.ceil(starts * kept / 2)
             if number == 0:
@@ -98,11 +89,7 @@ class Search:
     def _adopt(self, schedules: Iterator[Schedule | None]) -> None:
         """Keep the rivals' schedules that are within the limits, as results and as starts."""
         for schedule in schedules:
-            if (
-                schedule
-                and schedule.cycle_days <= self._longest
-                and len(schedule.runs) <= self._most_runs
-            ):
+            if schedule and self._limits.allow(schedule.cycle_days, len(schedule.runs)):
                 self._offer(schedule)
                 # A cycle with very many runs would take most of the next round's moves.
                 if len(schedule.runs) <= most_runs_searched(self._problem):
@@ -112,7 +99,7 @@ class Search:
         """The starts of the next round: the cheapest so far, and the best one doubled if short."""
         layouts = [candidate.layout for candidate in self._cheapest(count)]
         twice = layouts[0].doubled()
-        if len(twice.sequence) <= min(self._most_runs, 120) and twice.cycle_days <= self._longest:
+        if len(twice.sequence) <= 120 and self._limits.allow(twice.cycle_days, len(twice.sequence)):
             layouts[max(count - 1, 1) :] = [twice]
         return layouts
 
@@ -143,21 +130,10 @@ class Search:
             self._progress(self._done, self._cost)
 
     def _annealed(self, layout: Layout, moves: int, heat: float, seed: int) -> _Candidate:
-        layout = anneal(
-            self._problem,
-            layout,
-            moves=moves,
-            heat=heat,
-            seed=seed,
-            longest_cycle=self._longest,
-            most_runs=self._most_runs,
-            stop=self._workers.stop,
-        )
+        layout = anneal(self._problem, self._limits, layout, moves=moves, heat=heat, seed=seed)
+        idle = layout.idle(self._problem)
         timing = zero_switch_timing(
-            self._problem,
-            layout.sequence,
-            longest_cycle=self._longest,
-            idle_pattern=layout.idle(self._problem),
+            self._problem, layout.sequence, longest_cycle=self._longest, idle_pattern=idle
         )
         return _Candidate(layout, timing.cost, timing)
 

@@ -5,7 +5,7 @@ import numpy as np
 from elspkit._checks import Floats, Integers
 from elspkit.bounds import priced_cycles, setup_time_price
 from elspkit.costs import best_cycle, formula_cost, shortest_cycle
-from elspkit.methods.best.annealing import Layout
+from elspkit.methods.best.annealing import Layout, Limits
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
 from elspkit.scheduling.building import sequence_positions
@@ -29,20 +29,18 @@ class CycleLengths:
     the shortest whose formula cost is within 0.25% of the least.
     """
 
-    def __init__(self, problem: Problem, longest_cycle: float, most_runs: int) -> None:
-        self._problem, self._longest = problem, longest_cycle
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._problem, self._longest = problem, limits.longest_cycle
         self._price = setup_time_price(problem)
-        common = min(float(best_cycle(problem)), longest_cycle)
+        common = min(float(best_cycle(problem)), self._longest)
         # Without this floor, an item that is free to set up would get unlimited runs.
         ideal = np.maximum(priced_cycles(problem, self._price), common / 16)
         lengths: Floats = common * np.geomspace(0.5, 200, 300)
-        ratios = lengths[lengths <= longest_cycle, None] / ideal
+        ratios = lengths[lengths <= self._longest, None] / ideal
         frequencies = np.maximum(np.ceil(np.sqrt(0.25 + ratios**2) - 0.5), 1).astype(np.intp)
-        allowed = frequencies.sum(axis=1) <= min(most_runs, most_runs_searched(problem))
-        allowed &= shortest_cycle(problem, frequencies) <= longest_cycle
-        self._frequencies: Integers = np.vstack(
-            [np.ones_like(frequencies[0]), frequencies[allowed]]
-        )
+        allowed = frequencies.sum(axis=1) <= min(limits.most_runs, most_runs_searched(problem))
+        allowed &= shortest_cycle(problem, frequencies) <= self._longest
+        self._frequencies = np.vstack([np.ones_like(frequencies[0]), frequencies[allowed]])
         self._costs = formula_cost(problem, self._frequencies, self._cycle(self._frequencies))
         self._central = int(np.argmax(self._costs <= 1.0025 * self._costs.min()))
 
@@ -60,9 +58,8 @@ class CycleLengths:
         first = min(int(np.argmax(self._costs < to_beat)), self._central)
         last = min(self._central + 35, len(self._costs) - 1)  # 35 steps double the length.
         positions = self._central + breadth * (np.linspace(first, last, count) - self._central)
-        return [
-            self._even(self._frequencies[round(at)], random) for at in random.permutation(positions)
-        ]
+        chosen = (self._frequencies[round(at)] for at in random.permutation(positions))
+        return [self._even(frequencies, random) for frequencies in chosen]
 
     def _cycle(self, frequencies: Integers) -> Floats:
         return np.minimum(best_cycle(self._problem, frequencies), self._longest)

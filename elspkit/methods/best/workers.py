@@ -14,6 +14,8 @@ from typing import TypeVar
 import numpy as np
 
 T = TypeVar("T")
+# It is told the share of the work done, and the best cost per day so far.
+Progress = Callable[[float, float], None]
 # After a stop, annealing tasks get this long to hand in what they have reached.
 _GRACE_SECONDS = 1.0
 

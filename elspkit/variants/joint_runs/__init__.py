@@ -101,7 +101,8 @@ def joint_runs(
         without, notes = apart.schedule, list(apart.notes)
     from elspkit.variants.joint_runs.search import Search  # It imports Numba, which takes a while.
 
-    search = Search(kinds, seed=seed, most_runs=int(min(runs, MOST_RUNS)), workers=workers)
+    runs = min(runs, MOST_RUNS)
+    search = Search(kinds, seed=seed, most_runs=int(runs), workers=workers)
     with workers:
         if any("Ctrl-C" in note for note in notes):
             raise KeyboardInterrupt
@@ -112,9 +113,7 @@ def joint_runs(
     if without and not (found and cheaper(found[1], without.cost)):
         found = Schedule(problem, without.runs, without.cycle_days, rules=kinds.rules), without.cost
     if found is None:
-        within = (
-            "before it was stopped" if workers.reason else f"within {min(runs, MOST_RUNS):g} runs"
-        )
+        within = "before it was stopped" if workers.reason else f"within {runs:g} runs"
         raise ElspError(f"the search found no schedule {within}")
     (schedule, cost), bound = found, joint_bound(problem, kinds.rules.groups)
     notes = workers.notes or notes

@@ -92,11 +92,9 @@ def _start(runs: Any, covers: Any, point: Any) -> float:
     u, _, t, f = _positions(covers)
     money, days, holding, spare = 0.0, 0.0, 0.0, 1.0
     for k in range(len(runs)):
-        money, days, spare = (
-            money + runs[k].setup_cost,
-            days + runs[k].setup_time,
-            spare - runs[k].length,
-        )
+        money += runs[k].setup_cost
+        days += runs[k].setup_time
+        spare -= runs[k].length
         holding += runs[k].slope * runs[k].length * runs[k].length
         point[u + k] = runs[k].length
     point[f] = min(np.sqrt(holding / money), 0.8 * spare / days)

@@ -51,7 +51,6 @@ def _pattern(kinds: Kinds, family: Order, count: int, random: Random) -> list[in
     shares = kinds.time_shares(family[-1:] if random.random() < 0.8 else ())
     used = [kind for kind in family if shares[kind]]
     drawn = used + random.choices(used, [random.random() for _ in used], k=count - len(used))
-    runs = [
-        ((k + 0.5) / drawn.count(kind), kind) for kind in used for k in range(drawn.count(kind))
-    ]
+    counts = {kind: drawn.count(kind) for kind in used}
+    runs = [((k + 0.5) / times, kind) for kind, times in counts.items() for k in range(times)]
     return [kind for _, kind in sorted(runs)]

@@ -13,9 +13,9 @@ from random import Random
 
 import numpy as np
 
-from elspkit.methods.best.annealing import anneal
+from elspkit.methods.best.annealing import Limits, anneal
 from elspkit.methods.best.starts import CycleLengths
-from elspkit.methods.best.workers import Workers
+from elspkit.methods.best.workers import Progress, Workers
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
 from elspkit.scheduling.searching import Order
@@ -37,9 +37,7 @@ class Search:
         self._most_runs, self._workers = most_runs, workers
         self._found: list[Timed] = []
 
-    def run(
-        self, effort: float, apart: Schedule | None, progress: Callable[[float, float], None]
-    ) -> None:
+    def run(self, effort: float, apart: Schedule | None, progress: Progress) -> None:
         """Search from the best schedule without groups, if there is one, and from fresh starts."""
         kinds = self._kinds
         work = _WORK * effort * np.interp(len(kinds.problem), [2, 5, 10, 30], [0.06, 0.6, 1, 4])
@@ -71,8 +69,7 @@ class Search:
         return self._random.getrandbits(62)
 
     def _keep(self, tasks: Iterable[Callable[[], Timed | None]]) -> None:
-        for timed in filter(None, self._workers.results(tasks)):
-            self._found.append(timed)
+        self._found.extend(filter(None, self._workers.results(tasks)))
 
     def _cheapest(self, count: int) -> list[Timed]:
         """The cheapest so far. Of those with nearly the same cost, only one is kept."""
@@ -99,16 +96,9 @@ class Search:
             setup_time=kinds.setup_time[used],
             holding_cost=2 * (kinds.slopes * shares / (1 - shares))[used],
         )
-        most_runs = min(self._most_runs, 6 * len(kinds.problem))
-        lengths = CycleLengths(stand_in, math.inf, most_runs)
-        annealed = partial(
-            anneal,
-            stand_in,
-            heat=0.08,
-            longest_cycle=math.inf,
-            most_runs=most_runs,
-            stop=self._workers.stop,
-        )
+        limits = Limits(math.inf, min(self._most_runs, 6 * len(kinds.problem)), self._workers.stop)
+        lengths = CycleLengths(stand_in, limits)
+        annealed = partial(anneal, stand_in, limits, heat=0.08)
         tasks = [
             partial(annealed, layout, moves=200 * len(layout.sequence), seed=self._seed())
             for layout in lengths.layouts(count, math.inf, np.random.default_rng(self._seed()))
@@ -134,7 +124,5 @@ def _rank(timed: Timed) -> float:
 
 def _once(sequence: Order) -> Order:
     """The sequence, or the shorter one that it repeats."""
-    count = len(sequence)
-    return next(
-        sequence[:n] for n in range(1, count + 1) if sequence[:n] * (count // n) == sequence
-    )
+    parts = (sequence[:length] for length in range(1, len(sequence) + 1))
+    return next(part for part in parts if part * (len(sequence) // len(part)) == sequence)
