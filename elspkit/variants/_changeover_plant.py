@@ -1,7 +1,6 @@
 """A problem with changeover matrices, and what an order of runs costs in it."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,16 +16,12 @@ from elspkit.variants._tours import MOST_ITEMS_EXACT, best_tour
 from elspkit.variants.plan import Plan
 
 
-@dataclass(frozen=True)
 class Plant:
     """The problem with checked changeover rules. An order lists the runs' items by position."""
 
-    problem: Problem
-    rules: Rules
-
-    @classmethod
-    def checked(cls, problem: Problem, days: Any, money: Any) -> "Plant":
-        return cls(problem, Rules(changeover_time=days, changeover_cost=money).checked(problem))
+    def __init__(self, problem: Problem, days: Any, money: Any) -> None:
+        self.problem = problem
+        self.rules = Rules(changeover_time=days, changeover_cost=money).checked(problem)
 
     def matrices(self) -> tuple[Floats, Floats]:
         """Days and costs from each item to each. Where none were given, the item's own setup."""

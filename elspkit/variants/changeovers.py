@@ -74,7 +74,7 @@ def changeover_cycle(
 
         - `sequence`: the items in the order of their runs.
     """
-    plant = Plant.checked(problem, changeover_time, changeover_cost)
+    plant = Plant(problem, changeover_time, changeover_cost)
     if sequence is None:
         order, notes = plant.tour(), plant.tour_notes()
     else:
@@ -120,7 +120,7 @@ def horizon_cycle(
         - `sequence`: the items in the order of their runs.
         - `repeats`: the number of cycles in the horizon.
     """
-    plant = Plant.checked(problem, changeover_time, changeover_cost)
+    plant = Plant(problem, changeover_time, changeover_cost)
     horizon = number("horizon_days", horizon_days)
     most = whole_number("max_frequency", max_frequency)
     order = tour = plant.tour(horizon)

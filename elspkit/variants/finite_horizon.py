@@ -12,7 +12,6 @@ The review describes the programs in prose. The formulations here are ours.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -76,7 +75,7 @@ def integer_program(
 
         - `total_cost`: the cost over the whole horizon.
     """
-    case = _Horizon.checked(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
+    case = _Horizon(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
     periods, most = whole_number("periods", periods), whole_number("max_lots", max_lots)
     size = len(case.wanted) * most * (most + 1) // 2 * periods
     if size > _MOST_STARTS:
@@ -165,7 +164,7 @@ def dynamic_program(
 
         - `total_cost`: the cost over the whole horizon.
     """
-    case = _Horizon.checked(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
+    case = _Horizon(problem, horizon_days, opening_stock, closing_stock, backorder_cost)
     step, wanted = case.days / whole_number("periods", periods), case.wanted
     durations = np.array([case.duration(i, 1) for i in wanted])
     pauses = int((case.days - durations.sum()) / step + _ROUNDING) + 1
@@ -198,46 +197,32 @@ def dynamic_program(
     return case.plan("dynamic_program", lots, best[-1, -1], ())
 
 
-@dataclass(frozen=True)
 class _Horizon:
     """The checked inputs of both programs. `needs` are the N_i, and `wanted` the items with any."""
 
-    problem: Problem
-    days: float
-    opening: Floats
-    closing: Floats
-    needs: Floats
-    backorder_cost: Floats | None
-
-    @classmethod
-    def checked(
-        cls, problem: Problem, days: float, first: PerItem, last: PerItem, late: PerItem | None
-    ) -> _Horizon:
-        days = number("horizon_days", days)
-        opening = by_item(problem, "opening_stock", first)
-        closing = by_item(problem, "closing_stock", last)
-        needs = problem.demand_rate * days + closing - opening
-        needs[needs <= _ROUNDING * problem.demand_rate * days] = 0
-        waiting = None if late is None else by_item(problem, "backorder_cost", late)
-        case = cls(problem, days, opening, closing, needs, waiting)
-        work = sum(case.duration(i, 1) for i in case.wanted)
-        if work > days * (1 + _ROUNDING):
+    def __init__(
+        self, problem: Problem, days: float, first: PerItem, last: PerItem, late: PerItem | None
+    ) -> None:
+        self.problem, self.days = problem, number("horizon_days", days)
+        self.opening = by_item(problem, "opening_stock", first)
+        self.closing = by_item(problem, "closing_stock", last)
+        self.backorder_cost = None if late is None else by_item(problem, "backorder_cost", late)
+        self.needs = problem.demand_rate * self.days + self.closing - self.opening
+        self.needs[self.needs <= _ROUNDING * problem.demand_rate * self.days] = 0
+        self.wanted: list[int] = np.flatnonzero(self.needs).tolist()
+        work = sum(self.duration(i, 1) for i in self.wanted)
+        if work > self.days * (1 + _ROUNDING):
             raise ProblemError(
-                f"horizon_days is {days:g}, and one lot of each item takes {work:.6g} days with "
-                "its setup"
+                f"horizon_days is {self.days:g}, and one lot of each item takes {work:.6g} days "
+                "with its setup"
             )
-        for i in case.wanted:
-            if np.isinf(case.lot_cost(i, 1, 0, np.zeros(1))[0]):
+        for i in self.wanted:
+            if np.isinf(self.lot_cost(i, 1, 0, np.zeros(1))[0]):
                 raise ProblemError(
                     f"item {problem.items[i]!r} runs out on day "
-                    f"{opening[i] / problem.demand_rate[i]:.6g}, before its setup can end: raise "
-                    "its opening_stock, or give a backorder_cost"
+                    f"{self.opening[i] / problem.demand_rate[i]:.6g}, before its setup can end: "
+                    "raise its opening_stock, or give a backorder_cost"
                 )
-        return case
-
-    @property
-    def wanted(self) -> list[int]:
-        return np.flatnonzero(self.needs).tolist()
 
     def duration(self, i: int, count: int) -> float:
         making = self.needs[i] / count / self.problem.production_rate[i]

@@ -20,7 +20,6 @@ The review names the terms but gives no formula, so their forms are ours.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -86,26 +85,19 @@ def invest(
         - `defect_share`: by item, the share of its drift that is left.
         - `overtime_days`: days of setup work in overtime, in each cycle.
     """
-    setups = _Lever.checked(problem, "setup", setup_investment, setup_exponent)
-    quality = _Lever.checked(problem, "quality", quality_investment, quality_exponent)
+    setups = _Lever(problem, "setup", setup_investment, setup_exponent)
+    quality = _Lever(problem, "quality", quality_investment, quality_exponent)
     drift = by_item(problem, "defect_drift", defect_drift)
     rework = by_item(problem, "rework_cost", rework_cost)
     wage = math.inf if overtime_cost is None else number("overtime_cost", overtime_cost)
     defect_slopes = rework * drift * problem.demand_rate**2 / 2
+    no_defects = not defect_slopes.any()
     for name, is_idle, needs in (
-        ("setup_exponent", setups.charge is None and any(setups.exponent != 1), "setup_investment"),
-        (
-            "quality_exponent",
-            quality.charge is None and any(quality.exponent != 1),
-            "quality_investment",
-        ),
+        ("setup_exponent", setups.ignores_exponent, "setup_investment"),
+        ("quality_exponent", quality.ignores_exponent, "quality_investment"),
         ("rework_cost", rework.any() and not drift.any(), "defect_drift"),
         ("defect_drift", drift.any() and not rework.any(), "rework_cost"),
-        (
-            "quality_investment",
-            quality.charge is not None and not defect_slopes.any(),
-            "costly defects",
-        ),
+        ("quality_investment", quality.charge is not None and no_defects, "costly defects"),
     ):
         if is_idle:
             warn(f"{name} is ignored: it has no effect without {needs}")
@@ -142,15 +134,10 @@ def invest(
     cycle = cheapest_cycle(cost, float(shortest_cycle(problem)) if rigid else 0, float(guess))
     setup_share, defect_share, overtime = decide(cycle)
 
-    work = problem.setup_time * setup_share
-    on_the_clock = work * (1 - overtime / work.sum()) if overtime else work
-    improved = problem.replace(setup_cost=problem.setup_cost * setup_share, setup_time=on_the_clock)
-    schedule = rotation(improved, cycle)
+    schedule = rotation(_improved(problem, setup_share, overtime), cycle)
     runs = schedule.to_frame()
-    lots, late_work = (
-        runs["lot_size"].to_numpy(),
-        work.sum() - (runs.start - runs.setup_start).sum(),
-    )
+    lots = runs["lot_size"].to_numpy()
+    late_work = (problem.setup_time * setup_share).sum() - (runs.start - runs.setup_start).sum()
     last_unit_risk = drift * defect_share * lots
     if last_unit_risk.max() > 1:
         raise ProblemError(
@@ -177,21 +164,15 @@ def invest(
     )
 
 
-@dataclass(frozen=True)
 class _Lever:
-    """An investment that cuts some cost to a share of itself."""
+    """An investment that cuts some cost to a share of itself. Without a `charge` there is none."""
 
-    charge: Floats | None
-    exponent: Floats
-
-    @classmethod
-    def checked(
-        cls, problem: Problem, name: str, charge: PerItem | None, exponent: PerItem
-    ) -> _Lever:
-        powers = by_item(problem, f"{name}_exponent", exponent, zero_allowed=False)
-        if charge is None:
-            return cls(None, powers)
-        return cls(by_item(problem, f"{name}_investment", charge, zero_allowed=False), powers)
+    def __init__(self, problem: Problem, name: str, charge: PerItem | None, exponent: PerItem):
+        self.exponent = by_item(problem, f"{name}_exponent", exponent, zero_allowed=False)
+        self.ignores_exponent = charge is None and any(self.exponent != 1)
+        self.charge = None
+        if charge is not None:
+            self.charge = by_item(problem, f"{name}_investment", charge, zero_allowed=False)
 
     def best(self, cost_per_day: Floats) -> Floats:
         if self.charge is None:
@@ -203,15 +184,19 @@ class _Lever:
         return 0.0 if self.charge is None else float(self.charge @ (share**-self.exponent - 1))
 
 
+def _improved(problem: Problem, share: Floats, overtime: float) -> Problem:
+    """The problem with this share of each setup, less the days that are done in overtime."""
+    work = problem.setup_time * share
+    on_the_clock = work * (1 - overtime / work.sum()) if overtime else work
+    return problem.replace(setup_cost=problem.setup_cost * share, setup_time=on_the_clock)
+
+
 def _other_setups(problem: Problem, schedule: Schedule, details: Any) -> str | None:
     """A saved plan must have the setups that its charges paid for."""
     if "setup_share" not in details:
         return None
     share = np.array([details["setup_share"][item] for item in problem.items])
-    work, overtime = share * problem.setup_time, details["overtime_days"]
-    days = work * (1 - overtime / work.sum()) if overtime else work
-    bought = problem.replace(setup_cost=share * problem.setup_cost, setup_time=days)
-    if differences(schedule.problem, bought):
+    if differences(schedule.problem, _improved(problem, share, details["overtime_days"])):
         return "its setups are not the problem's times its setup_share: solve it again"
     return None
 

@@ -70,10 +70,9 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
     """
     problem = _plant(problem, whole_number("machines", machines))
     count = min(machines, len(problem))
+    slopes = holding_slopes(problem)
     # One row per item: setup cost, holding slope, setup time and load. Each adds up over a group.
-    data = np.column_stack(
-        [problem.setup_cost, holding_slopes(problem), problem.setup_time, problem.load]
-    )
+    data = np.column_stack([problem.setup_cost, slopes, problem.setup_time, problem.load])
     if count > 1:
         require_own_optima(problem)
     notes: tuple[str, ...] = ()
@@ -175,16 +174,11 @@ def _first_fit(load: Floats, count: int) -> Integers:
 def _assign(costs: Floats, shares: Floats, capacity: float) -> Integers | None:
     """Each item's machine at least cost, or None. Both arrays are by item and machine."""
     items, count = costs.shape
+    by_item = sparse.kron(sparse.eye_array(items), np.ones((1, count)), "csr")
+    by_machine = sparse.hstack([sparse.diags_array(row) for row in shares])
     result = milp(
         costs.ravel() / (costs.max() or 1),
-        constraints=[
-            LinearConstraint(
-                sparse.kron(sparse.eye_array(items), np.ones((1, count)), "csr"), 1, 1
-            ),
-            LinearConstraint(
-                sparse.hstack([sparse.diags_array(row) for row in shares]), 0, capacity
-            ),
-        ],
+        constraints=[LinearConstraint(by_item, 1, 1), LinearConstraint(by_machine, 0, capacity)],
         integrality=1,
         bounds=Bounds(0, 1),
         options={"node_limit": _MOST_NODES},
@@ -200,9 +194,7 @@ def _exchange(data: Floats, homes: Integers, count: int) -> Integers:
         for one, other in combinations(range(count), 2):
             here, there = np.flatnonzero(homes == one), np.flatnonzero(homes == other)
             # Item -1 is a row of zeros, so a swap with it is a move. Pair 0 changes nothing.
-            leaving, coming = (
-                grid.ravel() for grid in np.meshgrid([-1, *here], [-1, *there], indexing="ij")
-            )
+            leaving, coming = map(np.ravel, np.meshgrid([-1, *here], [-1, *there], indexing="ij"))
             padded = np.vstack([data, np.zeros(4)])
             change = padded[coming] - padded[leaving]
             totals = _price(data[here].sum(axis=0) + change)[0]

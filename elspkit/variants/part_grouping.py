@@ -214,12 +214,11 @@ def compare_options(pair: Pair) -> xr.Dataset:
         [costs.sel(joint_share=end, drop=True) for end in (0, 1)] + [mixes.min("joint_share")],
         dim=_axis("option", ["emq", "pure-mix", "mix"]),
     )
+    saving = 1 - option_cost.min("option") / option_cost.sel(option="emq", drop=True)
     return plan(pair, costs.idxmin("joint_share")).assign(
         option_cost=_with_units(option_cost, "money/day"),
         best=option_cost.idxmin("option"),
-        saving=_with_units(
-            1 - option_cost.min("option") / option_cost.sel(option="emq", drop=True), "1"
-        ),
+        saving=_with_units(saving, "1"),
     )
 
 

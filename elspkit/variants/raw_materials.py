@@ -85,17 +85,13 @@ def material_cycle(
         by_item(problem, "material_price", material_price),
     )
     most = whole_number("max_multiple", max_multiple, most=_MOST_MULTIPLE)
-    require_finite_optimum(
-        problem.replace(
-            setup_cost=problem.setup_cost + material.order_cost,
-            holding_cost=problem.holding_cost + material.keeping_cost,
-        )
-    )
+    setup_cost = problem.setup_cost + material.order_cost
+    holding_cost = problem.holding_cost + material.keeping_cost
+    require_finite_optimum(problem.replace(setup_cost=setup_cost, holding_cost=holding_cost))
     cost, period, multiples, fed, split = _best_policy(problem, material, most)
     schedule = _schedule(problem, period, multiples, math.lcm(*(multiples * fed).astype(int)))
 
-    orders, stocks, unit_days = [], {}, np.zeros(2)
-    lost, counts = np.zeros(2), np.zeros(2)
+    orders, stocks, unit_days, counts = [], {}, np.zeros(2), np.zeros(2)
     for i, item in enumerate(problem.items):
         runs = [run for run in schedule.runs if run.item == item]
         stretch = (runs[0].end - runs[0].start) / split[i]
@@ -106,15 +102,12 @@ def material_cycle(
             raise ProblemError(
                 f"item {item!r}: decay_rate is too great: almost all of its material would be lost"
             )
-        days = [
-            run.start + part * stretch
-            for run in runs[:: int(fed[i])]
-            for part in range(int(split[i]))
-        ]
+        fed_first, parts = runs[:: int(fed[i])], range(int(split[i]))
+        days = [run.start + part * stretch for run in fed_first for part in parts]
         stocks[item], unit_days[i] = follow_material(
             schedule, item, [(day, size) for day in days], material.usage[i], material.decay[i]
         )
-        counts[i], lost[i] = len(days), material.decay[i] * unit_days[i]
+        counts[i] = len(days)
         orders += [(item, day, size) for day in days]
     at_edge = most > 1 and max(*multiples, *fed, *split) == most
     return Plan(
@@ -130,7 +123,7 @@ def material_cycle(
         charges={
             "ordering": float(material.order_cost @ counts / schedule.cycle_days),
             "material holding": float(material.holding_cost @ unit_days / schedule.cycle_days),
-            "decay": float(material.price @ lost / schedule.cycle_days),
+            "decay": float(material.price @ (material.decay * unit_days) / schedule.cycle_days),
         },
         notes=(f"A multiple is at its limit of {most}: a greater one may pay.",) if at_edge else (),
     )

@@ -90,9 +90,8 @@ class ShortagePlan(Plan):
                 f"the runs take {runs[-1].end:.6g} days of a cycle of {cycle_days:.6g}"
             )
         fields = {"model": "plan_for", "optimal": False, **fields}
-        fields["schedules"] = [
-            Schedule(problem, runs, cycle_days, rules=Rules(purchase_cost=shortage_cost))
-        ]
+        rules = Rules(purchase_cost=shortage_cost)
+        fields["schedules"] = [Schedule(problem, runs, cycle_days, rules=rules)]
         fields["formula_cost"] = _cost(problem, shortage_cost, shares, cycle_days)
         fields["details"] = {"shares": dict(zip(problem.items, map(float, shares), strict=True))}
         super().__init__(**fields)
@@ -125,11 +124,8 @@ class ShortagePlan(Plan):
         return pd.Series([0, peak, 0, 0], pd.Index(days, name="day"), dtype=float, name=item)
 
     def __repr__(self) -> str:
-        made = ", ".join(
-            f"{share:.1%} of {item!r}"
-            for item, share in zip(self.problem.items, self.shares, strict=True)
-            if share
-        )
+        shares = zip(self.problem.items, self.shares, strict=True)
+        made = ", ".join(f"{share:.1%} of {item!r}" for item, share in shares if share)
         making = f"make {made} every {self.cycle_days:.5g} days" if made else "buy everything"
         return f"<ShortagePlan: {making}, {self.cost:.6g} per day>"
 
