@@ -22,12 +22,8 @@ def with_saved_claims(claim: Claim, record: Record) -> Claim:
     if claim.faults:
         return claim
     cost, stated = _figure(record, "cost"), _figure(record, "lower_bound")
-    notes, other_data, known = (
-        list(claim.notes),
-        _other_data(claim, record),
-        variant_of(claim.model),
-    )
-    if other_data:
+    notes, known = list(claim.notes), variant_of(claim.model)
+    if other_data := _other_data(claim, record):
         notes.append(f"The plan was made for other data: they differ in {', '.join(other_data)}.")
         decided = known.decides if known else claim.own_data
         if replaced := ", ".join(name for name in other_data if name in decided):
@@ -40,11 +36,9 @@ def with_saved_claims(claim: Claim, record: Record) -> Claim:
             return replace(claim, contradictions=(fault,))
     if claim.charges:
         # Charges cannot be recomputed, so they hold only for the plan that they were saved with.
-        saved = (
-            read_claim(record, None, tolerance=claim.schedules[0]._tolerance)
-            if other_data and claim.schedules
-            else claim
-        )
+        saved = claim
+        if other_data and claim.schedules:
+            saved = read_claim(record, None, tolerance=claim.schedules[0]._tolerance)
         if not saved.costs_as_stated(cost):
             fault = (
                 f"it was saved at a cost of {cost:,.8g} per day, and adds up to {saved.cost:,.8g}: "

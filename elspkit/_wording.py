@@ -24,9 +24,8 @@ def cycles_in_words(schedules: Iterable[Schedule]) -> dict[str, str]:
     for machine, each in enumerate(listed, start=1):
         label = "cycle" if each.rules.closing_stock is None else "horizon"
         runs = f"{len(each.runs)} run{'s' * (len(each.runs) != 1)}"
-        figures[f"machine {machine}" if len(listed) > 1 else label] = (
-            f"{each.cycle_days:.5g} days, {runs}"
-        )
+        label = f"machine {machine}" if len(listed) > 1 else label
+        figures[label] = f"{each.cycle_days:.5g} days, {runs}"
     return figures
 
 

@@ -348,14 +348,12 @@ class Problem:
 
     def require_capacity(self, machines: int) -> None:
         """Raise `ProblemError` unless production fits on this many machines."""
-        for item, demand, rate in zip(
-            self.items, self.demand_rate, self.production_rate, strict=True
-        ):
-            if rate <= demand:
-                raise ProblemError(
-                    f"item {item!r}: production_rate ({rate:g}) is not above demand_rate "
-                    f"({demand:g}), so the machine can never build stock"
-                )
+        if (too_slow := self.production_rate <= self.demand_rate).any():
+            i = too_slow.argmax()
+            raise ProblemError(
+                f"item {self.items[i]!r}: production_rate ({self.production_rate[i]:g}) is not "
+                f"above demand_rate ({self.demand_rate[i]:g}), so the machine can never build stock"
+            )
         if machines > 1 and self.utilisation >= machines * FULL:
             raise ProblemError(
                 f"the machines are overloaded: production alone needs {self.utilisation:.3g} of "
@@ -425,8 +423,7 @@ def _names_the_items(labels: pd.Index, items: Iterable[Any] | None) -> bool:
 
 
 def _require_one_form_each(given: Mapping[str, Any]) -> None:
-    missing = [" or ".join(forms) for forms in _FORMS if not given.keys() & forms]
-    if missing:
+    if missing := [" or ".join(forms) for forms in _FORMS if not given.keys() & forms]:
         raise ProblemError(f"missing: {'; '.join(missing)}")
     for forms in _FORMS:
         if len(given.keys() & forms) > 1:

@@ -112,8 +112,7 @@ class Schedule:
             for item, stock in dict(opening_stock if opening_stock is not None else {}).items()
         }
         made = {run.item for run in checked}.difference(group.name for group in rules.groups)
-        unknown = made.union(stated).difference(problem.items)
-        if unknown:
+        if unknown := made.union(stated).difference(problem.items):
             raise ScheduleError(f"item {min(unknown)!r} is not in the problem")
         rules = replace(rules, slowed={_checked_run(run): how for run, how in rules.slowed.items()})
         if strays := rules.slowed.keys() - set(checked):
@@ -283,10 +282,9 @@ class Schedule:
 
     @cached_property
     def _lot_sizes(self) -> Floats:
-        rates, slowed = self._full_rates[self._sequence], self.rules.slowed
-        slow_days, slow_rates = np.reshape(
-            [slowed.get(run, (0, 0)) for run in self.runs], (-1, 2)
-        ).T
+        rates = self._full_rates[self._sequence]
+        slowing = [self.rules.slowed.get(run, (0, 0)) for run in self.runs]
+        slow_days, slow_rates = np.reshape(slowing, (-1, 2)).T
         days = np.array([run.end - run.start for run in self.runs])
         return (days - slow_days) * rates + slow_days * slow_rates
 
@@ -312,9 +310,8 @@ class Schedule:
         rules, rate, cycle = self.rules, self.problem.production_rate[i], self.cycle_days
         flows = list(self._flows(item, rate))
         if rules.drawn_by is not None and item in rules.drawn_by._position:
-            flows += [
-                (start, end, -drawn) for start, end, drawn in rules.drawn_by._flows(item, rate)
-            ]
+            taken = rules.drawn_by._flows(item, rate)
+            flows += [(start, end, -share) for start, end, share in taken]
             days, change = net_change(flows, rate, 0, cycle)
             return days, change + in_transit(flows, rate, cycle)
         days, change = net_change(flows, rate, self.problem.demand_rate[i], cycle)

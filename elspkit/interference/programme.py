@@ -11,7 +11,7 @@ from scipy import sparse
 
 from elspkit._checks import Floats, Integers
 from elspkit.interference.certificate import Certificate, Curve, Host, Member
-from elspkit.interference.host import HostModel, Mesh, Prices
+from elspkit.interference.host import HostModel, MemberModel, Mesh, Prices
 from elspkit.interference.plant import Plant
 from elspkit.interference.unknowns import Spline, Term, Unknowns, worst_in_groups
 
@@ -136,16 +136,12 @@ class Programme:
             rounded = (round(value, digits) + 0.0 for value in (values - values[0]).tolist())
             return Curve(tuple(spline.knots.tolist()), tuple(rounded))
 
+        def member(model: MemberModel) -> Member:
+            share = round(float(point[model.share]), 7)
+            return Member(plant.items[model.item], share, model.cutoff, curve(model.alpha))
+
         def host(model: HostModel) -> Host:
-            members = tuple(
-                Member(
-                    plant.items[item],
-                    round(float(point[member.share]), 7),
-                    member.cutoff,
-                    curve(member.alpha),
-                )
-                for item, member in model.members.items()
-            )
+            members = tuple(map(member, model.members.values()))
             lead = curve(model.lead) if model.lead else None
             return Host(members, float(model.step * plant.days), curve(model.slack), lead)
 
