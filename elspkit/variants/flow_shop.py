@@ -82,7 +82,8 @@ def flow_cycle(
     else:
         order = tuple(range(len(first)))
         held = shop.best(order)[1]
-        order = descend(order, lambda order, _: shop.timed(order, held)[0], _TRIALS)
+        trials = min(_TRIALS, 120_000 // shop.load.size)  # Each is a linear programme.
+        order = descend(order, lambda order, _: shop.timed(order, held)[0], trials)
         notes.append(f"With more than {_MOST_ITEMS_EXACT} items, the order is by local search.")
     cost, cycle, starts = shop.best(order)
     return Plan(

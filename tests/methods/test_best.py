@@ -1,6 +1,7 @@
 import signal
 import threading
 import time
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -115,7 +116,7 @@ def test_a_stop_ends_a_method_that_would_keep_the_process_alive(
         while not released.wait(0.01):
             pass
 
-    monkeypatch.setitem(PUBLISHED, "segerstedt", PUBLISHED["segerstedt"]._replace(function=endless))
+    monkeypatch.setitem(PUBLISHED, "segerstedt", replace(PUBLISHED["segerstedt"], function=endless))
     try:
         solution = best(bomberger, 0, time_limit=None if cause == "Ctrl-C" else 1)
         threads[0].join(30)

@@ -42,7 +42,7 @@ def savings_by_factor(pair: Problem, group: Group, factors: Sequence[float]) -> 
                 changed = pair.replace(**{field: getattr(pair, field) * factor ** np.eye(2)[k]})
                 rows[f"{field.replace('_', ' ')} of {item}", factor] = (
                     _saving(*_formula_costs(changed, group)),
-                    _saving(*_schedule_costs(plan_for(changed, group, effort=0.1))),
+                    _saving(*_schedule_costs(plan_for(changed, group, effort=0.05))),
                 )
     return pd.DataFrame(rows, ["formula", "schedule"]).T.rename_axis(["value", "factor"])
 
