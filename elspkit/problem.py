@@ -16,7 +16,6 @@ exists exactly when the utilisation rho = sum(rho_i) is below 1.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -402,10 +401,9 @@ def _without_row_numbers(given: dict[str, Any], items: Iterable[Any] | None) -> 
                 )
         lists = (values for name, values in given.items() if name not in by_row)
         if not rows.is_monotonic_increasing and any(map(pd.api.types.is_list_like, lists)):
-            warnings.warn(
+            warn(
                 f"{field} goes by position, since its labels are not the items' names, but they "
-                "are out of order: label it by item, or give an array",
-                stacklevel=3,
+                "are out of order: label it by item, or give an array"
             )
     names = [] if items is None else list(map(str, items))
     counted = pd.RangeIndex(1, len(names) + 1)
