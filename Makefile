@@ -51,4 +51,5 @@ $(ENVIRONMENT): requirements.lock pyproject.toml
 		--requirement requirements.lock --editable .
 	$(BIN)/python -m compileall -q elspkit
 	rm -f dvc.lock
+	test -e .git || $(BIN)/dvc config --local core.no_scm true
 	touch $@

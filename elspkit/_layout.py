@@ -5,7 +5,7 @@ from pathlib import Path
 from elspkit.errors import ElspError
 
 PUBLISHED = Path("data/published")
-EXECUTED, EXPORTED = Path("build/notebooks"), Path("build/export")
+EXECUTED, EXPORTED, METRICS = Path("build/notebooks"), Path("build/export"), Path("metrics")
 # A copy has neither the package's source nor its lock, so its stages depend on this file instead.
 LIBRARY_STAMP = Path("library.txt")
 _LITTER = (".", "~$", "__pycache__")

@@ -1,11 +1,14 @@
 """The commands that copy the compendium and reproduce it."""
 
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from elspkit._layout import EXECUTED, EXPORTED, compendium_root
 from elspkit.cli._shared import plain_console
+from elspkit.errors import ElspError
 
 
 def init(
@@ -35,7 +38,8 @@ def reproduce(
 
     Run it in a clone of the repository, or in a folder that `elspkit init` made.
     """
-    from elspkit._layout import EXECUTED, EXPORTED, compendium_root
+    if missing := [name for name in ("dvc", "papermill", "ipykernel") if not find_spec(name)]:
+        raise ElspError(f"{missing[0]} is missing: install elspkit with its extra [compendium]")
     from elspkit.pipeline.stages import run_pipeline
 
     root = compendium_root()
@@ -45,6 +49,8 @@ def reproduce(
     from elspkit.replication import report
     from elspkit.replication.ledger import UNEXPLAINED
 
+    if not (root / report.LEDGER).exists():  # The user's dvc.yaml may have no such stage.
+        return
     entries = report.read_ledger(root)
     counts = report.scorecard(entries)
     typer.echo("\nPublished values that match, by the kind of evidence:\n")

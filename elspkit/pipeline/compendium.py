@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from importlib.metadata import version
 from pathlib import Path
 
@@ -11,8 +10,8 @@ from elspkit.files.writing import replacing, write_text
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS, _FILES = ("notebooks", "data"), ("dvc.yaml", "params.yaml", ".dvc/config", ".dvcignore")
-# A stage's `deps` open with the lock and the parts of the package, which a copy does not have.
-_LIBRARY_DEPS = re.compile(rb"requirements\.lock(,\s+elspkit[\w./]*)+")
+# A stage's `deps` open with these, which a copy does not have.
+_LIBRARY_DEPS = b"requirements.lock, elspkit,"
 
 
 def copy_compendium(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -27,11 +26,21 @@ def copy_compendium(folder: Path) -> tuple[list[Path], list[Path]]:
             kept.append(target)
             continue
         if path.name == "dvc.yaml":
-            content = _LIBRARY_DEPS.sub(bytes(LIBRARY_STAMP), content)
+            content = content.replace(_LIBRARY_DEPS, bytes(LIBRARY_STAMP) + b",")
         with replacing(target) as draft:
             draft.write_bytes(content)
         written.append(target)
+    allow_no_git(folder)
+    if not (folder / LIBRARY_STAMP).exists():
+        stamp_library(folder)
     return written, kept
+
+
+def allow_no_git(root: Path) -> None:
+    """DVC refuses a folder without git, unless its settings say that there is none."""
+    settings = root / ".dvc/config.local"
+    if not (root / ".git").exists() and not settings.exists():
+        write_text(settings, "[core]\n    no_scm = true\n")
 
 
 def stamp_library(root: Path) -> None:

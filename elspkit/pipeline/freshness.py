@@ -2,15 +2,19 @@
 
 import math
 import re
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 from elspkit._layout import files_in
 
-_GENERATED = ("results/**/*.csv", "figures/**/*.png", "docs/replication.md", "README.md")
+_PICTURES = "figures/**/*.png"
+_GENERATED = ("results/**/*.csv", _PICTURES, "metrics/*.json", "docs/replication.md", "README.md")
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # Results are saved to six digits, and the last may differ between processors.
 _RELATIVE, _ABSOLUTE = 2e-5, 1e-9
+# In a picture, rounding shades a few pixels differently, or moves a thin line by one pixel.
+_SHARE_OF_PIXELS, _SHADE = 0.002, 0.03
 
 
 def differences(committed: Path, fresh: Path) -> Iterator[str]:
@@ -31,6 +35,29 @@ def differences(committed: Path, fresh: Path) -> Iterator[str]:
             if was != now and (was is None or now is None or not _same_line(was, now)):
                 yield f"{path}, line {line}: committed {was!r}, computed {now!r}"
                 break
+
+
+def keep_same_pictures(committed: Path, fresh: Path) -> None:
+    """Give each fresh picture the bytes of the committed one, if they differ only by rounding."""
+    for new in files_in(fresh, _PICTURES):
+        old = committed / new.relative_to(fresh)
+        if old.is_file() and old.read_bytes() != new.read_bytes() and _same_picture(old, new):
+            shutil.copyfile(old, new)
+
+
+def _same_picture(*files: Path) -> bool:
+    """Whether few pixels differ, and none has a colour that the other picture lacks beside it."""
+    from matplotlib.image import imread
+    from scipy.ndimage import maximum_filter
+
+    try:
+        old, new = map(imread, files)
+    except (OSError, SyntaxError):  # A damaged file is replaced.
+        return False
+    if old.shape != new.shape or (old != new).any(axis=-1).mean() > _SHARE_OF_PIXELS:
+        return False
+    pairs = ((old, new), (new, old), (-old, -new), (-new, -old))
+    return all((one <= maximum_filter(other, (3, 3, 1)) + _SHADE).all() for one, other in pairs)
 
 
 def _same_line(was: str, now: str) -> bool:

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -12,43 +13,45 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-from elspkit._layout import EXECUTED, EXPORTED
+from elspkit._layout import EXECUTED, EXPORTED, METRICS
 from elspkit.errors import ElspError
-from elspkit.pipeline import inputs, reader_use
+from elspkit.pipeline import inputs
 from elspkit.pipeline.folders import replace_folders, require_replaceable
+from elspkit.pipeline.freshness import keep_same_pictures
 from elspkit.pipeline.parameters import INJECTED, with_parameters
 
 _STAGING, _RECORD = Path("build/staging"), "inputs.txt"
 _LONGEST_ERROR = 6  # lines
 
 
-def run_notebook(notebook: Path, root: Path, output: Path, *, progress: bool = True) -> None:
+def run_notebook(notebook: Path, root: Path, output: Path) -> None:
     """Execute it with its section of params.yaml, and put its exhibits below `output`.
 
     The old exhibits stay until the whole notebook has run, on declared inputs alone.
     """
-    key = notebook.stem
+    key, root, started = notebook.stem, root.resolve(), time.time()
     staging = (output / _STAGING / key).resolve()
     content = with_parameters(notebook, root, staging)
+    stage = inputs.stage_of(notebook, root)
     folders = [Path(folder, key) for folder in ("results", "figures", EXPORTED)]
+    saved = [*folders, METRICS / f"{key}.json"]
     try:
         for folder in folders:
             require_replaceable(output / folder)
         shutil.rmtree(staging, ignore_errors=True)
         staging.mkdir(parents=True)
-        reader = reader_use.digests()  # Before the run, which may not see a later edit.
-        _execute(notebook, content, root, output / EXECUTED / notebook.name, staging, progress)
-        used = inputs.used(staging / _RECORD, root)
-        inputs.check_declared(notebook, root, used - reader.keys())
-        promised = inputs.declared(notebook, root, "outs") or ()
-        for folder in folders:
-            if (root / folder).resolve() in promised and not (staging / folder).exists():
+        _execute(notebook, content, root, output / EXECUTED / notebook.name, staging)
+        if stage:
+            inputs.check(notebook, root, inputs.used(staging / _RECORD, root), stage, started)
+        promised = inputs.paths(stage.outs) if stage else ()
+        for path in saved:
+            if (root / path).resolve() in promised and not (staging / path).exists():
                 raise ElspError(
-                    f"{notebook.as_posix()} saved nothing in {folder.as_posix()}, which is among "
+                    f"{notebook.as_posix()} saved nothing in {path.as_posix()}, which is among "
                     f'its stage\'s `outs`. It must hand its results to Exhibits("{key}", output).'
                 )
-        replace_folders({output / folder: staging / folder for folder in folders})
-        reader_use.record(notebook, output, [reader[path] for path in used & reader.keys()])
+        keep_same_pictures(output, staging)
+        replace_folders({output / path: staging / path for path in saved})
     except OSError as error:
         raise ElspError(f"{error.filename or notebook}: {error.strerror or error}") from None
     finally:
@@ -65,26 +68,21 @@ class _OwnKernel(AsyncKernelManager):
             self.transport_encryption = "auto"
 
 
-def _execute(
-    notebook: Path,
-    content: Any,
-    root: Path,
-    executed: Path,
-    staging: Path,
-    progress: bool,
-) -> None:
-    started: list[str] = []
+def _execute(notebook: Path, content: Any, root: Path, executed: Path, staging: Path) -> None:
     code_cells = sum(cell.cell_type == "code" for cell in content.cells) - 1  # one is injected
+    places, causes = dict[int, str](), dict[int, str]()  # by the index of a cell
 
     def on_cell(cell: Any, cell_index: int) -> None:
         if INJECTED not in cell.metadata.tags:
-            started.append(cell.source.strip().partition("\n")[0])
-            if progress:
-                print(f"cell {len(started)} of {code_cells}", file=sys.stderr, flush=True)
+            opening = cell.source.strip().partition("\n")[0]
+            places[cell_index] = f", code cell {len(places) + 1} (`{opening}`)"
+            print(f"cell {len(places)} of {code_cells}", file=sys.stderr, flush=True)
 
-    def failure(reason: str) -> ElspError:
-        place = f", code cell {len(started)} (`{started[-1]}`)" if started else ""
-        return ElspError(f"{notebook.as_posix()}{place}:\n{reason}")
+    def on_error(cell: Any, cell_index: int, execute_reply: Any) -> None:
+        causes[cell_index] = "{ename}: {evalue}".format(**execute_reply["content"])
+
+    def failure(index: int, reason: str) -> ElspError:
+        return ElspError(f"{notebook.as_posix()}{places.get(index, '')}:\n{reason}")
 
     record = staging / _RECORD
     startup = (
@@ -92,12 +90,14 @@ def _execute(
         f"__import__('sys').path.insert(0, {_quoted(notebook.resolve().parent)}); "
         # Python's default looks for garbage so often that it slows the imports and the drawing.
         "__import__('gc').set_threshold(50_000); "
+        # IPython's `exit()` lets the cell go on, and ends the kernel some time later.
+        "get_ipython().ask_exit = __import__('sys').exit; "
         f"__import__('runpy').run_path({_quoted(inputs.WATCHER)}, {{'RECORD': {_quoted(record)}}})"
     )
     nbformat.write(content, staging / notebook.name)
     executed.parent.mkdir(parents=True, exist_ok=True)
     try:
-        papermill.execute_notebook(
+        done = papermill.execute_notebook(
             _literal(staging / notebook.name),
             _literal(executed),
             cwd=root,
@@ -105,15 +105,22 @@ def _execute(
             kernel_manager_class=_OwnKernel,
             extra_arguments=[f"--IPKernelApp.code_to_run={startup}"],
             on_cell_execute=on_cell,
+            on_cell_error=on_error,
             shutdown_kernel="immediate",  # An orderly exit spends a second on freeing memory.
             progress_bar=False,
             request_save_on_cell_execute=False,
         )
     except papermill.PapermillExecutionError as error:
-        lines = f"{error.ename}: {error.evalue}".splitlines()[:_LONGEST_ERROR]
-        raise failure("\n".join([*lines, f"The traceback is in {executed}"])) from None
+        # papermill loses the cause of an error that has no traceback, such as an unknown magic.
+        cause = causes.get(error.cell_index, f"{error.ename}: {error.evalue}")
+        lines = [*cause.splitlines()[:_LONGEST_ERROR], f"The traceback is in {executed}"]
+        raise failure(error.cell_index, "\n".join(lines)) from None
     except DeadKernelError:
-        raise failure("the kernel died: it was killed, or ran out of memory") from None
+        reason = "the kernel died: it was killed, or ran out of memory"
+        raise failure(max(places, default=0), reason) from None
+    # papermill stops at `sys.exit()`, and takes that for a success.
+    if any(cell.metadata.papermill.exception for cell in done.cells):
+        raise failure(max(causes), "it called exit(), so the notebook did not run to its end")
 
 
 def _quoted(path: Path) -> str:

@@ -3,14 +3,13 @@
 papermill's own way misses a parameter whose line has a second "=", and turns keys into text.
 """
 
-import ast
-import math
 import re
-from datetime import date
 from pathlib import Path
+from symtable import symtable
 from typing import Any
 
 import nbformat
+from papermill.translators import PythonTranslator
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
@@ -42,10 +41,8 @@ def with_parameters(notebook: Path, root: Path, output: Path) -> Any:
             f"params.yaml: {notebook.stem} has no parameter {min(unknown)!r}: "
             + (f"choose from {', '.join(sorted(known))}" if known else "it takes none")
         )
-    lines = (
-        f"{name} = {_code(value)}" for name, value in (values | {"output": str(output)}).items()
-    )
-    cell = nbformat.v4.new_code_cell("\n".join(lines), metadata={"tags": [INJECTED]})
+    source = _KeepingKeys.codify(values | {"output": str(output)})
+    cell = nbformat.v4.new_code_cell(source, metadata={"tags": [INJECTED]})
     cells.insert(tagged[0] + 1 if tagged else 0, cell)
     content.cells = cells
     return content
@@ -64,26 +61,14 @@ def _assigned(source: str, notebook: Path) -> set[str]:
     """The names that a cell assigns to."""
     without_magics = re.sub(r"(?m)^[%!].*", "", source)
     try:
-        statements = ast.parse(without_magics).body
+        names = symtable(without_magics, "the cell", "exec").get_symbols()
     except SyntaxError as error:
         raise ElspError(f"{notebook}: its parameters cell is not Python: {error}") from None
-    targets: list[ast.expr] = []
-    for statement in statements:
-        if isinstance(statement, ast.Assign):
-            targets += statement.targets
-        elif isinstance(statement, ast.AnnAssign):
-            targets.append(statement.target)
-    return {
-        node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)
-    }
+    return {name.get_name() for name in names if name.is_assigned()}
 
 
-def _code(value: Any) -> str:
-    """Python that gives this value."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_code(key)}: {_code(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_code, value))}]"
-    if isinstance(value, float) and not math.isfinite(value):
-        return f"float('{value}')"
-    return repr(str(value) if isinstance(value, date) else value)
+class _KeepingKeys(PythonTranslator):  # type: ignore[misc]
+    @classmethod
+    def translate_dict(cls, val: dict[Any, Any]) -> str:
+        pairs = (f"{cls.translate(key)}: {cls.translate(each)}" for key, each in val.items())
+        return f"{{{', '.join(pairs)}}}"

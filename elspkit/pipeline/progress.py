@@ -1,56 +1,34 @@
 """Show the pipeline's progress: live bars on a terminal, and a line a stage in any case."""
 
 from textwrap import indent
-from time import monotonic
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 
-class Board:
-    """The stages that are running. Use it as a context manager."""
+class Board(Progress):
+    """A bar of stages for the whole run, and one of cells for each stage that is running."""
 
     def __init__(self, console: Console, stages: int) -> None:
-        self._console, self._start = console, monotonic()
-        self._bars = Progress(
-            TextColumn("{task.description:30}", markup=False),
-            BarColumn(24),
-            TextColumn("{task.completed:>3.0f} of {task.total:.0f} {task.fields[unit]}"),
-            TimeElapsedColumn(),
-            console=console,
-            transient=True,
-            refresh_per_second=2,
-            disable=not console.is_terminal,
-        )
-        self._all = self._bars.add_task("all", total=stages, unit="stages")
-        self._running: dict[str, tuple[TaskID, float]] = {}
+        name = TextColumn("{task.description:38}", markup=False)
+        columns = (name, BarColumn(20), MofNCompleteColumn(), TimeElapsedColumn())
+        super().__init__(*columns, console=console, transient=True, refresh_per_second=2)
+        self._all = self.add_task("all stages", total=stages)
 
-    def __enter__(self) -> "Board":
-        if self._console.is_terminal:
-            self._bars.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._console.is_terminal:
-            self._bars.stop()
-
-    def start(self, name: str) -> None:
-        self._running[name] = self._bars.add_task(f"  {name}", total=1, unit="cells"), monotonic()
-
-    def reach(self, name: str, cell: int, cells: int) -> None:
-        self._bars.update(self._running[name][0], completed=cell - 1, total=cells)
+    def stop(self) -> None:
+        self.live.stop()  # Rich would also add an empty line to a log.
 
     def end(self, name: str, outcome: str, detail: str = "") -> None:
         """Log the stage's outcome. Without one, it was up to date and gets no line."""
         seconds = ""
-        if name in self._running:
-            task, start = self._running.pop(name)
-            self._bars.remove_task(task)
-            seconds = f"{monotonic() - start:4.0f} s"
-        self._bars.advance(self._all)
+        for task in self.tasks[1:]:
+            if task.description == name:
+                self.remove_task(task.id)
+                seconds = f"{task.elapsed:4.0f} s"
         if outcome:
-            minutes, rest = divmod(int(monotonic() - self._start), 60)
-            line = f"{minutes}:{rest:02}  {outcome:8}{name:30}{seconds}".rstrip()
-            self._console.print(line, style="red" if outcome == "failed" else None, soft_wrap=True)
+            minutes, rest = divmod(int(self.tasks[0].elapsed or 0), 60)
+            line = f"{minutes}:{rest:02}  {outcome:8}{name:38}{seconds}".rstrip()
+            self.console.print(line, style="red" if outcome == "failed" else None, soft_wrap=True)
         if detail:
-            self._console.print(indent(detail, "      "), soft_wrap=True)
+            self.console.print(indent(detail, "      "), soft_wrap=True)
+        self.advance(self._all)

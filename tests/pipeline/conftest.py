@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import nbformat
 import pytest
 import yaml
@@ -12,7 +17,7 @@ class Compendium:
         self.root, self.stages = root, {}
         (root / "data/published").mkdir(parents=True)
         self.write("params.yaml", "{}")
-        self.write(".dvc/config", "[core]\nno_scm = true\nanalytics = false\ncheck_update = false")
+        self.write(".dvc/config", "[core]\nanalytics = false\ncheck_update = false")
 
     def write(self, name, text):
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -31,6 +36,17 @@ class Compendium:
         path = self.root / "mine.ipynb"
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=KERNEL), path)
         return path
+
+    def dvc(self, *arguments):
+        """Plain DVC, in an activated environment."""
+        path = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+        return subprocess.run(
+            [sys.executable, "-m", "dvc", *arguments],
+            cwd=self.root,
+            env=os.environ | {"PATH": path},
+            capture_output=True,
+            text=True,
+        )
 
 
 @pytest.fixture

@@ -1,5 +1,9 @@
 import json
+import py_compile
+import subprocess
+import sys
 
+import nbformat
 import pytest
 
 from elspkit import ElspError
@@ -14,7 +18,7 @@ Exhibits("mine", output).table("sizes", pd.DataFrame({"size": [size]}))
 
 def run(compendium, parameters="{}"):
     compendium.write("params.yaml", f"mine: {parameters}")
-    run_notebook(compendium.root / "mine.ipynb", compendium.root, compendium.root, progress=False)
+    run_notebook(compendium.root / "mine.ipynb", compendium.root, compendium.root)
 
 
 def test_a_failed_run_names_its_cell_and_keeps_the_old_results(compendium, capfd):
@@ -27,6 +31,65 @@ def test_a_failed_run_names_its_cell_and_keeps_the_old_results(compendium, capfd
         run(compendium, "{size: -1}")
     assert (compendium.root / "results/mine/sizes.csv").read_text() == ",size\n0,5\n"
     assert "0 & 5 \\\\" in (compendium.root / "build/export/mine/sizes.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("import sys; sys.exit()", "it called exit"),
+        ("raise SystemExit(0)", "it called exit"),
+        ("exit()", "it called exit"),
+        ("import sys; sys.exit('no plant')", "SystemExit: no plant"),
+        ("%no_such_magic", "UsageError: Line magic function `%no_such_magic` not found"),
+    ],
+)
+def test_a_notebook_that_stops_halfway_fails_and_keeps_the_old_results(compendium, cell, cause):
+    compendium.write("figures/mine/figure_1.png", "old")
+    compendium.notebook(SAVE, cell, "size")
+    with pytest.raises(ElspError, match=rf"code cell 3 .*\n{cause}"):
+        run(compendium)
+    assert (compendium.root / "figures/mine/figure_1.png").read_text() == "old"
+    assert not (compendium.root / "results").exists()
+
+
+def test_a_cell_that_may_raise_is_judged_as_papermill_judges_it(compendium):
+    path = compendium.notebook("1 / 0", "size")
+    notebook = nbformat.read(path, 4)
+    notebook.cells[1].metadata.tags = ["raises-exception"]
+    nbformat.write(notebook, path)
+    plain = [sys.executable, "-m", "papermill", path.name, "out.ipynb"]
+    assert "ZeroDivisionError" in subprocess.run(plain, capture_output=True, text=True).stderr
+    with pytest.raises(ElspError, match=r"code cell 2 \(`1 / 0`\):\nZeroDivisionError"):
+        run(compendium)
+
+
+def test_an_edit_during_the_run_fails_it(compendium):
+    compendium.notebook(SAVE, "open('params.yaml', 'a').write(' ')")
+    compendium.stage("mine", "unused", ["mine.ipynb", "params.yaml"])
+    with pytest.raises(ElspError, match=r"params\.yaml was edited while the stage ran"):
+        run(compendium)
+    assert not (compendium.root / "results").exists()
+
+
+@pytest.mark.parametrize(
+    "stage",
+    [
+        '{foreach: "${studies}", do: {cmd: RUN, deps: ["${item}.ipynb"]}}',
+        '{matrix: {study: "${studies}"}, cmd: RUN, deps: ["${item.study}.ipynb"]}',
+        # The stage that runs counts, and not another that declares more.
+        "{cmd: RUN}, other: {cmd: echo, deps: [mine.ipynb, plant.csv]}",
+    ],
+)
+def test_undeclared_data_is_found_under_plain_dvc_however_the_stage_is_written(compendium, stage):
+    compendium.notebook("open('plant.csv').close()")
+    compendium.write("plant.csv", "")
+    compendium.write("params.yaml", "studies: [mine]")
+    stage = stage.replace("RUN", "python -m elspkit.pipeline run mine.ipynb")
+    compendium.write("dvc.yaml", f"stages: {{study: {stage}}}")
+    compendium.dvc("config", "core.no_scm", "true")
+    result = compendium.dvc("repro", "study")
+    assert result.returncode != 0
+    assert "plant.csv, which its stage does not declare" in result.stderr
 
 
 def test_a_dead_kernel_is_reported_with_its_cell(compendium):
@@ -56,11 +119,10 @@ def test_bad_parameters_are_refused(compendium, parameters, message):
 
 
 def test_a_stage_must_declare_the_modules_and_instances_that_it_uses(compendium, tmp_path):
-    import elspkit
-
     plant = tmp_path / "plant.csv"
     plant.write_text("item")
     compendium.write("beside.py", "")
+    py_compile.compile("beside.py")  # Then the import reads only its bytecode.
     compendium.notebook(
         f"import beside, elspkit; open({str(plant)!r}).close()",
         "open('scratch.csv', 'w').close(); open('scratch.csv').close()",
@@ -69,11 +131,9 @@ def test_a_stage_must_declare_the_modules_and_instances_that_it_uses(compendium,
     with pytest.raises(ElspError, match="does not declare") as caught:
         run(compendium)
     named = str(caught.value).partition(" used ")[2].partition(", which")[0].split(", ")
-    assert {name.rpartition("/")[2] for name in named} == {"__init__.py", "beside.py", "plant.csv"}
+    assert {name.rpartition("/")[2] for name in named} == {"beside.py", "plant.csv"}
 
-    compendium.stage(
-        "mine", "unused", ["mine.ipynb", "beside.py", elspkit.__file__, "${mine.size}"]
-    )
+    compendium.stage("mine", "unused", ["mine.ipynb", "beside.py", "${mine.size}"])
     run(compendium, json.dumps({"size": str(plant)}))
 
 

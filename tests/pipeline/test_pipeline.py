@@ -1,3 +1,7 @@
+import json
+import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -6,18 +10,12 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from elspkit._layout import files_in
 from elspkit.pipeline.compendium import copy_compendium
 from elspkit.pipeline.parameters import read_yaml, with_parameters
-from elspkit.replication.latex import latex_table
 from tests.helpers import ROOT
 
 NOTEBOOKS = [*ROOT.glob("notebooks/papers/*.ipynb"), *ROOT.glob("notebooks/experiments/*.ipynb")]
 NOTEBOOKS.sort()
-
-
-def test_latex_is_escaped():
-    assert r"f\_A \& 5\% & 1.5 \\" in latex_table("row,total\nf_A & 5%,1.5")
 
 
 def test_every_notebook_is_a_stage():
@@ -28,35 +26,24 @@ def test_every_notebook_is_a_stage():
     assert papers <= set(stages["ledger"]["deps"])
 
 
-def stages_that_depend_on(path):
-    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
-    return {
-        key
-        for name, stage in stages.items()
-        for key in stage.get("foreach", [name])
-        if any(Path(path).is_relative_to(dep) for dep in stage.get("do", stage)["deps"])
-    }
+def test_every_stage_depends_on_the_whole_package_and_the_lock():
+    for stage in yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values():
+        assert {"elspkit", "requirements.lock"} <= set(stage.get("do", stage)["deps"])
 
 
-def test_an_edit_reruns_only_the_stages_that_use_it():
-    lessons = {path.stem for path in ROOT.glob("notebooks/course/*.ipynb")}
-    assert stages_that_depend_on("elspkit/course/lesson.py") == lessons
-    simulated = stages_that_depend_on("elspkit/simulation/__init__.py")
-    assert "coproduction" in simulated
-    assert not simulated & {"review", "facility_cost", "part_grouping"}
-    assert not stages_that_depend_on("elspkit/files/reader/units.py")
-
-
-def test_every_notebook_depends_on_the_whole_core():
-    notebooks = {path.stem for path in ROOT.glob("notebooks/*/*.ipynb")}
-    for module in files_in(ROOT, "elspkit/*.py"):
-        assert notebooks <= stages_that_depend_on(module.relative_to(ROOT)), module
+def test_every_paper_and_experiment_has_a_few_metrics_and_a_plot():
+    declared = yaml.safe_load((ROOT / "dvc.yaml").read_text())["plots"]
+    plots = [ROOT / (next(iter(plot)) if isinstance(plot, dict) else plot) for plot in declared]
+    assert [path for path in plots if not path.is_file()] == []
+    assert {path.parent.name for path in plots} == {path.stem for path in NOTEBOOKS}
+    for path in NOTEBOOKS:
+        assert 1 <= len(json.loads((ROOT / f"metrics/{path.stem}.json").read_text())) <= 4
 
 
 def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
-    (tmp_path / "params.yaml").write_text("mine")
+    (tmp_path / "params.yaml").write_text("mine: 1")
     written, kept = copy_compendium(tmp_path)
-    assert [path.read_text() for path in kept] == ["mine"]
+    assert [path.read_text() for path in kept] == ["mine: 1"]
     assert tmp_path / "notebooks/papers/review.ipynb" in written
     assert copy_compendium(tmp_path)[0] == []
     stages = yaml.safe_load((tmp_path / "dvc.yaml").read_text())["stages"]
@@ -67,7 +54,10 @@ def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
         for dep in stage.get("do", stage)["deps"]
         if not (tmp_path / dep.replace("${item}", key)).exists() and "results/" not in dep
     }
-    assert absent == {"library.txt"}
+    assert absent == set()
+    assert "elspkit" not in stages["ledger"]["deps"]
+    plain = [sys.executable, "-m", "dvc", "stage", "list", "--fail"]
+    assert "paper@review" in subprocess.check_output(plain, cwd=tmp_path, text=True)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -82,8 +72,9 @@ def test_notebooks_are_stored_without_outputs_and_know_their_parameters(path):
 def test_the_environments_agree():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    newest = int(re.search(r"newest_supported=(\d+)", (ROOT / ".ci/newest").read_text())[1])
     assert conda == [
-        f"python{project['requires-python']}",
+        f"python{project['requires-python']},<3.{newest + 1}",
         "pip",
         {"pip": ["--requirement requirements.lock", "--editable ."]},
     ]

@@ -1,12 +1,17 @@
 import io
-import subprocess
+import shlex
+import shutil
 import sys
+from textwrap import dedent
 
 import pytest
 from rich.console import Console
+from typer.testing import CliRunner
 
 from elspkit import ElspError
-from elspkit.pipeline import reader_use
+from elspkit._layout import files_in
+from elspkit.cli import app
+from elspkit.pipeline.parameters import read_yaml
 from elspkit.pipeline.stages import run_pipeline
 from tests.helpers import ROOT
 
@@ -53,7 +58,7 @@ def test_only_what_is_out_of_date_runs_and_dvc_agrees(chain, jobs):
     chain.write("a.txt", "edited")
     assert run(chain, jobs=jobs)[0] == {"b": "done", "c": "done"}
     assert (chain.root / "c.txt").read_text() == "edited"
-    assert subprocess.run([sys.executable, "-m", "dvc", "status", "--quiet"]).returncode == 0
+    assert chain.dvc("status", "--quiet").returncode == 0
 
 
 def test_a_named_stage_brings_those_that_it_needs(chain):
@@ -74,10 +79,9 @@ def test_independent_stages_run_at_the_same_time(compendium):
         ("raise SystemExit('no such item')", "no such item"),
         (
             "import os; print('cell 2 of 9', flush=True); os.kill(os.getpid(), 9)",
-            "killed in code cell 2",
+            "cell 2 of 9",
         ),
         ("pass", "b.txt"),
-        ("open('b.txt', 'w'); open('a.txt', 'w').write('new')", "edited while the stage ran"),
     ],
 )
 def test_a_failure_stops_only_the_stages_that_need_it(chain, script, message):
@@ -131,17 +135,97 @@ def test_a_date_among_the_parameters_gets_one_line(chain):
     assert "'params.yaml:mine.start'. Put it in quotes" in run(chain)[1]
 
 
-def test_an_edit_to_the_reader_reruns_only_a_notebook_that_read_a_file(compendium, monkeypatch):
-    header = "item,demand_rate,production_rate,setup_time,setup_cost,holding_cost"
-    compendium.write("data/plant.csv", f"{header}\na,1,4,0.5,9,0.1\n")
-    compendium.write("params.yaml", "{named: {size: bomberger}, own: {size: data/plant.csv}}")
-    library = [*reader_use.FOLDER.parent.glob("*.py"), reader_use.FOLDER.with_name("instances")]
-    for key in ("named", "own"):
-        compendium.notebook("import elspkit; elspkit.load(size)").rename(f"{key}.ipynb")
-        command = f"python -m elspkit.pipeline run {key}.ipynb"
-        compendium.stage(key, command, [f"{key}.ipynb", "data", *map(str, library)])
-    assert run(compendium)[0] == {"named": "done", "own": "done"}
-    assert run(compendium)[0] == {}
-    edited = reader_use.digests() | {reader_use.FOLDER / "reader/units.py": "edited"}
-    monkeypatch.setattr(reader_use, "digests", lambda: edited)
-    assert run(compendium)[0] == {"own": "done"}
+def test_an_unwritable_site_cache_gets_one_line(chain, monkeypatch):
+    monkeypatch.setenv("DVC_SITE_CACHE_DIR", str(chain.root / "a.txt/cache"))
+    result = CliRunner().invoke(app, ["reproduce"])
+    (line,) = result.output.splitlines()
+    assert result.exit_code == 1
+    assert "a.txt/cache" in line and "DVC_SITE_CACHE_DIR" in line
+
+
+def test_the_stages_get_this_python_where_no_python_is_on_the_path(chain, tmp_path, monkeypatch):
+    launcher = tmp_path / "bin/python3"
+    launcher.parent.mkdir()
+    launcher.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    monkeypatch.setenv("PATH", str(launcher.parent))
+    assert run(chain, "y")[0] == {"y": "done"}
+
+
+def test_the_command_works_from_a_subfolder_and_without_a_ledger(chain, monkeypatch):
+    monkeypatch.chdir(chain.root / "data")
+    result = CliRunner().invoke(app, ["reproduce"])
+    assert result.exit_code == 0
+    assert "Stages run: 3." in result.output
+
+
+def test_groups_may_share_an_item(compendium):
+    group = "{foreach: [x], do: {cmd: echo}}"
+    compendium.write("dvc.yaml", f"stages: {{a: {group}, b: {group}}}")
+    assert run(compendium, "x")[0] == {"a@x": "done", "b@x": "done"}
+    assert run(compendium, "b@x")[0] == {"b@x": "done"}
+
+
+# Each has a dvc.yaml, and whether it can be reproduced.
+PIPELINES = {
+    "first of two lines fails": ('stages: {a: {cmd: "false\\ntouch made"}}', False),
+    "first of a list fails": ("stages: {a: {cmd: [exit 3, touch made]}}", False),
+    "status 255": ("stages: {a: {cmd: exit 255}}", False),
+    "missing dependency": ("stages: {a: {cmd: touch made, deps: [absent]}}", False),
+    "missing parameter": ("stages: {a: {cmd: touch made, params: [absent]}}", False),
+    "missing output": ("stages: {a: {cmd: touch made, outs: [absent]}}", False),
+    "frozen without its output": ("stages: {a: {cmd: touch x, outs: [x], frozen: true}}", False),
+    "the user's shell and DVC's variables": (
+        """stages: {a: {cmd: '[[ -d $DVC_ROOT/data ]] && echo $DVC_STAGE > made', wdir: data}}""",
+        True,
+    ),
+    "frozen, with its output": (
+        "stages: {a: {cmd: exit 1, outs: [{data/kept: {cache: false}}], frozen: true}}",
+        True,
+    ),
+    "foreach and matrix": (
+        """
+        vars: [{studies: {one: {n: 1}, two: {n: 2}}}]
+        stages:
+          each:
+            foreach: ${studies}
+            do: {cmd: "echo ${item.n} > ${key}", outs: &made [{"${key}": {cache: false}}]}
+          grid:
+            matrix: {source: [one, two], n: [3]}
+            cmd: cp ${item.source} ${key}
+            deps: ["${item.source}"]
+            outs: *made
+        """,
+        True,
+    ),
+}
+
+
+@pytest.mark.parametrize(("pipeline", "succeeds"), PIPELINES.values(), ids=PIPELINES)
+def test_the_verdict_and_the_files_are_those_of_dvc_repro(
+    compendium, tmp_path, monkeypatch, pipeline, succeeds
+):
+    monkeypatch.setenv("SHELL", shutil.which("bash"))
+    compendium.write("dvc.yaml", dedent(pipeline))
+    compendium.write("data/kept", "kept")
+    compendium.write("data/dvc.yaml", "stages: {elsewhere: {cmd: exit 1}}")
+    twin = type(compendium)(tmp_path / "twin")
+    shutil.copytree(compendium.root, twin.root, dirs_exist_ok=True)
+    twin.dvc("config", "core.no_scm", "true")
+
+    theirs, (_, log) = twin.dvc("repro"), run(compendium)
+    assert (theirs.returncode == 0) == ("error: " not in log) == succeeds
+    assert contents(compendium.root) == contents(twin.root)
+    if not succeeds:
+        cause = theirs.stderr.strip().splitlines()[-1]
+        assert cause.replace(str(twin.root), str(compendium.root)) in log
+
+
+def contents(root):
+    """Every file but DVC's own. Its lock lists the stages in the order in which they ended."""
+    return {
+        path.relative_to(root): read_yaml(path) if path.name == "dvc.lock" else path.read_text()
+        for path in files_in(root, "**/*")
+        if path.name != "library.txt"
+    }
