@@ -2,9 +2,11 @@
 
 import csv
 import io
+import json
 import re
 from base64 import b64encode
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +15,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elspkit._layout import EXPORTED, PUBLISHED, compendium_root
+from elspkit._layout import EXPORTED, METRICS, PUBLISHED, compendium_root
 from elspkit.errors import ElspError
 from elspkit.files.sheets import guarded
 from elspkit.files.writing import replacing, write_text
 from elspkit.replication.display import claims_html, plain_html, show, table_html
 from elspkit.replication.latex import latex_table
-from elspkit.replication.ledger import FIGURE_NOTE, SPREAD, compare, exhibit_path
+from elspkit.replication.ledger import FIGURE_NOTE, MATCHES, SPREAD, Entry, compare, exhibit_path
 from elspkit.replication.prose import say
 from elspkit.replication.published import Cells, Paper, parse_cells
 
@@ -29,7 +31,7 @@ _NUMBERS = re.compile(r"(-?(\d[\d.]*(e[-+]?\d+)?|inf)( |$))*")
 
 
 class Exhibits:
-    """Shows a notebook's tables, figures and claims, and in the pipeline saves them.
+    """Shows a notebook's tables, figures and claims. In the pipeline it saves them, with metrics.
 
     Parameters
     ----------
@@ -37,8 +39,8 @@ class Exhibits:
         The notebook's name. Exhibits that data/published/<key>/ lists are shown beside the
         published values.
     output : str, optional
-        The folder to save below. Only the pipeline sets it, so that trying things in a notebook
-        changes no result.
+        The folder to save below, which the pipeline or papermill sets. Without it nothing is
+        saved, so that trying things in a notebook changes no result.
     """
 
     def __init__(self, key: str, output: str | None = None) -> None:
@@ -47,6 +49,8 @@ class Exhibits:
         self._paper = Paper.read(folder) if folder.exists() else None
         self._claims: dict[str, Any] = {}
         self._claim_spreads: dict[str, Any] = {}
+        self._metrics: dict[str, float] = {}
+        self._compared: dict[tuple[str, ...], Entry] = {}
 
     def printed(self, name: str) -> pd.DataFrame:
         """A table as the paper publishes it.
@@ -68,7 +72,12 @@ class Exhibits:
         return table.set_index(table.columns[0])
 
     def table(
-        self, name: str, frame: pd.DataFrame, *, replications: pd.DataFrame | None = None
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        *,
+        replications: pd.DataFrame | None = None,
+        caption: str = "",
     ) -> None:
         """Show and save a table.
 
@@ -81,9 +90,11 @@ class Exhibits:
         replications : pandas.DataFrame, optional
             For simulated columns: each row's label once for every replication. A published value
             in their central 95% is `close`.
+        caption : str, optional
+            Plain text for the LaTeX table. By default the paper's title for it, or else its name.
         """
         table, spreads = _csv(frame), {}
-        self._save(name, table)
+        self._save(name, table, caption)
         if replications is not None:
             rows = replications.groupby(level=0, sort=False)
             spreads = self._save_spreads(name, rows.agg(_central))
@@ -91,6 +102,7 @@ class Exhibits:
             show("text/html", plain_html(frame))
             return
         entries = compare(self._paper, name, parse_cells(table), self._paper.printed(name), spreads)
+        self._count_matches(entries)
         title = f"{exhibit_label(name)}: {self._paper.exhibits[name]}"
         show("text/html", table_html(title, str(frame.index.name or ""), entries))
 
@@ -118,7 +130,28 @@ class Exhibits:
         if replications:
             self._claim_spreads |= {row: _central(each) for row, each in replications.items()}
             spreads = self._save_spreads("text", _column(self._claim_spreads))
-        show("text/html", claims_html(compare(self._paper, "text", computed, printed, spreads)))
+        entries = compare(self._paper, "text", computed, printed, spreads)
+        self._count_matches(entries)
+        show("text/html", claims_html(entries))
+
+    def metrics(self, **values: float) -> None:
+        """Save headline numbers in metrics/<key>.json, by which DVC compares experiments.
+
+        A paper also gets `model_matches` and `fitted_matches`: how many published values match,
+        among those with that evidence.
+
+        Parameters
+        ----------
+        **values : float
+            Each under a name that gives its unit, such as `cost_per_day`. Six digits are kept.
+        """
+        for name, value in values.items():
+            if not isinstance(value, Real) or isinstance(value, bool) or not np.isfinite(value):
+                raise ElspError(f"the metric {name} must be a finite number, not {value!r}")
+        self._metrics |= {name: json.loads(_text(value)) for name, value in values.items()}
+        if self._output is not None:
+            text = json.dumps(self._metrics, indent=2, sort_keys=True)
+            write_text(self._output / METRICS / f"{self._key}.json", f"{text}\n")
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show and save a figure, as PNG and PDF.
@@ -146,20 +179,35 @@ class Exhibits:
             # Without Matplotlib's version in it, the same picture is the same file.
             figure.savefig(draft, metadata={"Software": None})
         figure.set_layout_engine("none")
-        with replacing(output / EXPORTED / self._key / f"{name}.pdf") as draft:
+        exported = output / EXPORTED / self._key / f"{name}.pdf"
+        # Journals refuse Matplotlib's default, Type 3 fonts. Type 42 is TrueType.
+        with replacing(exported) as draft, plt.rc_context({"pdf.fonttype": 42}):
             figure.savefig(draft, metadata={"CreationDate": None})
         show("image/png", b64encode(picture.read_bytes()).decode(), width=round(figure.bbox.width))
         plt.close(figure)
 
+    def _count_matches(self, entries: list[Entry]) -> None:
+        self._compared |= {(entry.exhibit, entry.row, entry.column): entry for entry in entries}
+        for evidence in ("model", "fitted"):
+            cells = [entry for entry in self._compared.values() if entry.evidence == evidence]
+            if cells:
+                matches = sum(entry.verdict in MATCHES for entry in cells)
+                self.metrics(**{f"{evidence}_matches": matches})
+
     def _save_spreads(self, name: str, ranges: pd.DataFrame) -> Cells:
         table = _csv(ranges)
-        self._save(name + SPREAD, table)
+        self._save(name + SPREAD, table, f"{self._title(name)}: the central 95% of replications")
         return parse_cells(table)
 
-    def _save(self, name: str, table: str) -> None:
+    def _save(self, name: str, table: str, caption: str = "") -> None:
         if self._output is not None:
+            latex = latex_table(table, caption or self._title(name), f"tab:{self._key}:{name}")
             write_text(self._output / exhibit_path(self._key, name), _without_formulas(table))
-            write_text(self._output / EXPORTED / self._key / f"{name}.tex", latex_table(table))
+            write_text(self._output / EXPORTED / self._key / f"{name}.tex", latex)
+            self.metrics()  # Its stage promises the file, even if the notebook states none.
+
+    def _title(self, name: str) -> str:
+        return (self._paper.exhibits if self._paper else {}).get(name) or exhibit_label(name)
 
 
 def exhibit_label(name: str) -> str:
