@@ -2,8 +2,9 @@
 name: elspkit
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.15  # The lock has no wheels beyond Python 3.14.
   - pip
   - pip:
       - --requirement requirements.lock
