@@ -80,7 +80,7 @@ def test_a_pdf_embeds_truetype_fonts(tmp_path):
 @pytest.mark.parametrize(
     ("change", "kept"),
     [
-        ({"height": 0.80002}, True),
+        ({"height": 0.800001}, True),
         ({"level": 0.5025}, True),  # one pixel, as when a tie is rounded the other way
         ({"level": 0.51}, False),
         ({"title": "cost 31.8"}, False),
