@@ -56,6 +56,7 @@ def _same_picture(*files: Path) -> bool:
         return False
     if old.shape != new.shape or (old != new).any(axis=-1).mean() > _SHARE_OF_PIXELS:
         return False
+    # With the signs turned, the same test finds a pixel that is too dark.
     pairs = ((old, new), (new, old), (-old, -new), (-new, -old))
     return all((one <= maximum_filter(other, (3, 3, 1)) + _SHADE).all() for one, other in pairs)
 

@@ -42,10 +42,8 @@ def run_pipeline(root: Path, names: list[str], jobs: int | None, console: Consol
         _PYTHON.chmod(0o755)
         with repo.lock:
             stages, graph = repo.index.stages, repo.index.graph
-            chosen = [stage for name in names for stage in _named(name, stages)]
-            plan = set(
-                plan_repro(get_active_graph(graph), chosen or repo.stage.collect("dvc.yaml"))
-            )
+            named = [stage for name in names for stage in _named(name, stages)]
+            plan = set(plan_repro(get_active_graph(graph), named or repo.stage.collect("dvc.yaml")))
         needs = {stage: plan.intersection(graph[stage]) for stage in stages if stage in plan}
         with Board(console, len(needs)) as board:
             outcomes = _run_all(needs, thread_count(jobs), board)
@@ -118,7 +116,9 @@ def _run(name: str, threads: int, board: Board) -> str:
             if cell or line.startswith(("> ", "error: ")):  # What came before is not the cause.
                 lines.clear()
             lines.append(line.removeprefix("error: "))
-    return ("\n".join(lines) or "DVC was killed") if process.returncode else ""
+    if process.returncode < 0 or not lines:
+        lines.append(f"DVC ended with status {process.returncode}")
+    return "\n".join(lines) if process.returncode else ""
 
 
 def _named(name: str, stages: list[Stage]) -> list[Stage]:
