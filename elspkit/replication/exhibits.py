@@ -49,7 +49,7 @@ class Exhibits:
         self._paper = Paper.read(folder) if folder.exists() else None
         self._claims: dict[str, Any] = {}
         self._claim_spreads: dict[str, Any] = {}
-        self._metrics: dict[str, float] = {}
+        self._metrics: dict[str, float | None] = {}
         self._compared: dict[tuple[str, ...], Entry] = {}
 
     def printed(self, name: str) -> pd.DataFrame:
@@ -144,11 +144,12 @@ class Exhibits:
         ----------
         **values : float
             Each under a name that gives its unit, such as `cost_per_day`. Six digits are kept.
+            NaN stands for no answer, which DVC shows as a dash.
         """
         for name, value in values.items():
-            if not isinstance(value, Real) or isinstance(value, bool) or not np.isfinite(value):
+            if not isinstance(value, Real) or isinstance(value, bool) or np.isinf(value):
                 raise ElspError(f"the metric {name} must be a finite number, not {value!r}")
-        self._metrics |= {name: json.loads(_text(value)) for name, value in values.items()}
+        self._metrics |= {name: json.loads(_text(each) or "null") for name, each in values.items()}
         if self._output is not None:
             text = json.dumps(self._metrics, indent=2, sort_keys=True)
             write_text(self._output / METRICS / f"{self._key}.json", f"{text}\n")

@@ -27,12 +27,12 @@ def in_the_compendium(monkeypatch):
 def test_metrics_add_up_and_keep_six_digits(tmp_path):
     exhibits = Exhibits("mine", str(tmp_path))
     exhibits.metrics(cost_per_day=np.float64(100 / 3), runs=1)
-    exhibits.metrics(runs=np.int64(40))
+    exhibits.metrics(runs=np.int64(40), saving=np.nan)
     text = (tmp_path / "metrics/mine.json").read_text()
-    assert repr(json.loads(text)) == "{'cost_per_day': 33.3333, 'runs': 40}"
+    assert repr(json.loads(text)) == "{'cost_per_day': 33.3333, 'runs': 40, 'saving': None}"
 
 
-@pytest.mark.parametrize("value", [np.nan, np.inf, "3", None, True, [1.0]])
+@pytest.mark.parametrize("value", [np.inf, "3", None, True, [1.0]])
 def test_a_metric_is_a_finite_number(tmp_path, value):
     with pytest.raises(ElspError, match="the metric cost must be a finite number"):
         Exhibits("mine", str(tmp_path)).metrics(runs=1, cost=value)
