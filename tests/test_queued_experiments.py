@@ -58,6 +58,8 @@ def test_each_queued_experiment_runs_the_code_of_its_own_copy(tmp_path):
         shell(f"dvc exp run --queue --name mark-{number}")
     mark(3)
     log = shell("dvc exp run --run-all")
+    # The worker stores its results, and stops, a little after that command has returned.
+    assert any("0 active, 0 idle" in shell("dvc queue status") for _ in range(100))
     for number in (1, 2):
         change = json.loads(shell(f"dvc metrics diff --json HEAD mark-{number}"))
         values = {name: each["new"] for name, each in change["metrics/mine.json"].items()}
