@@ -64,7 +64,7 @@ def test_a_latex_table_is_escaped_and_has_a_caption_and_a_label(
 
 def draw(folder, *, level=0.5, height=0.8, title="cost 31.3", colour="C0"):
     figure, ax = plt.subplots(figsize=(8, 4), dpi=130)
-    ax.plot([0, 1], [0, height], color=colour)
+    ax.plot([0.5, 0.55], [0.7, height], color=colour)
     ax.plot([0.1, 0.3], [level, level], "k", linewidth=0.5)
     ax.set(xlim=(0, 1), ylim=(0, 1), title=title)
     Exhibits("mine", str(folder)).figure("figure_1", figure)
@@ -80,7 +80,7 @@ def test_a_pdf_embeds_truetype_fonts(tmp_path):
 @pytest.mark.parametrize(
     ("change", "kept"),
     [
-        ({"height": 0.800001}, True),
+        ({"height": 0.80005}, True),
         ({"level": 0.5025}, True),  # one pixel, as when a tie is rounded the other way
         ({"level": 0.51}, False),
         ({"title": "cost 31.8"}, False),
