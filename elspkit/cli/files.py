@@ -123,7 +123,6 @@ def template(
     path: Annotated[Path | None, typer.Argument(help="A new .csv or .xlsx file.")] = None,
 ) -> None:
     """Write an example instance to fill in, or print it."""
-
     if path is None:
         typer.echo("\n".join(",".join(map(str, row)) for row in _TEMPLATE))
         return

@@ -130,7 +130,6 @@ def load_schedule(
     """
 
     def reading() -> Reading:
-
         calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
         return Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {}, groups)
 

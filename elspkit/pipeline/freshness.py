@@ -9,7 +9,7 @@ from pathlib import Path
 from elspkit._layout import files_in
 
 _PICTURES = "figures/**/*.png"
-_GENERATED = ("results/**/*.csv", _PICTURES, "metrics/*.json", "docs/replication.md", "README.md")
+_GENERATED = ("results/**/*", _PICTURES, "metrics/*.json", "docs/replication.md", "README.md")
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # Results are saved to six digits, and the last may differ between processors.
 _RELATIVE, _ABSOLUTE = 2e-5, 1e-9

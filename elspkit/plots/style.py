@@ -29,6 +29,7 @@ STYLE: Any = {
     "grid.color": "#E8E8E8",
     "legend.frameon": False,
     "lines.linewidth": 1.8,
+    "pdf.fonttype": 42,  # TrueType, since journals refuse Type 3 fonts
     "savefig.dpi": 130,
 }
 

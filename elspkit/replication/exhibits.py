@@ -22,7 +22,7 @@ from elspkit.files.writing import replacing, write_text
 from elspkit.replication.display import claims_html, plain_html, show, table_html
 from elspkit.replication.latex import latex_table
 from elspkit.replication.ledger import FIGURE_NOTE, MATCHES, SPREAD, Entry, compare, exhibit_path
-from elspkit.replication.prose import say
+from elspkit.replication.prose import markdown, say
 from elspkit.replication.published import Cells, Paper, parse_cells
 
 __all__ = ["Exhibits", "say"]
@@ -153,6 +153,21 @@ class Exhibits:
         if self._output is not None:
             text = json.dumps(self._metrics, indent=2, sort_keys=True)
             write_text(self._output / METRICS / f"{self._key}.json", f"{text}\n")
+
+    def findings(self, name: str, prose: str) -> None:
+        """Show sentences as `say` does, and save them as Markdown beside the tables.
+
+        Parameters
+        ----------
+        name : str
+            It names the file. The site opens an experiment's page with those named "findings".
+        prose : str
+            Usually an f-string, which quotes what was computed.
+        """
+        say(prose)
+        if self._output is not None:
+            path = self._output / exhibit_path(self._key, name).with_suffix(".md")
+            write_text(path, f"{markdown(prose)}\n")
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show and save a figure, as PNG and PDF.

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from elspkit._layout import PUBLISHED
+# The notebooks of the first release import `compendium_root` from here.
+from elspkit._layout import PUBLISHED, compendium_root  # noqa: F401
 from elspkit.errors import ElspError
 from elspkit.files.sheets import unguarded
 

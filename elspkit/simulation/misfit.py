@@ -1,5 +1,6 @@
 """Warn when a followed schedule was made for another plant, or for another opening stock."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
 
@@ -7,16 +8,15 @@ import numpy as np
 
 from elspkit._defaults import DAYS_PER_YEAR
 from elspkit.errors import warn
-from elspkit.problem import Problem
 from elspkit.simulation.policies.base import BasePolicy
-from elspkit.simulation.policies.fixed_cycle import FixedCycle
+from elspkit.simulation.policies.fixed_cycle import FixedCycle, scheduled_groups
 from elspkit.simulation.policies.groups import item_table
 from elspkit.simulation.policies.timetable import timetable
 from elspkit.simulation.rehearsal import affordable, controller_for, rehearse
 from elspkit.simulation.setting import Setting
 
-_PLANNED_WITH = ("demand_rate", "production_rate", "setup_time", "setup_cost")
-_JOINT = ["joint_rate", "joint_setup_time", "joint_setup_cost"]
+_SETUPS = ("setup_time", "setup_cost", "joint_setup_time", "joint_setup_cost")
+_PLANNED_WITH = ("demand_rate", "production_rate", "joint_rate", *_SETUPS)
 _ROUNDING = 1e-4  # the relative difference that a saved file may cause
 _NOTICEABLE_DAYS = 0.05  # of an item's demand
 _MOST_NAMED = 10
@@ -34,30 +34,21 @@ def warn_of_misfit(settings: Sequence[Setting], policies: Sequence[BasePolicy]) 
 def _other_plant(setting: Setting, policy: FixedCycle) -> str | None:
     if policy.schedule is None:
         return None
-    found = _differences(policy.schedule.problem, setting.problem)
-    planned = item_table(setting.problem, policy.schedule.rules.groups)
-    simulated = item_table(setting.problem, policy.groups)
-    differs = planned[_JOINT] != simulated[_JOINT]
-    for group in policy.groups:
-        if group not in policy._unscheduled and differs[group.positions(setting.problem)].any():
-            found.append(f"other shares in the group {group.name}")
-    if not found:
-        return None
-    return (
-        f"the schedule of {policy.label} was made for other data ({'; '.join(found)}), and may "
-        "not keep up. Solve the simulated problem, or simulate `schedule.problem`"
-    )
-
-
-def _differences(source: Problem, problem: Problem) -> list[str]:
-    order, found = [source.items.index(item) for item in problem.items], []
-    for field in _PLANNED_WITH:
-        planned, simulated = getattr(source, field)[order], getattr(problem, field)
-        for i in np.flatnonzero(~np.isclose(planned, simulated, rtol=_ROUNDING, atol=0))[:1]:
-            found.append(
-                f"a {field} of {planned[i]:g} for item {problem.items[i]!r}, not {simulated[i]:g}"
+    source, problem = policy.schedule.problem, setting.problem
+    scheduled = tuple(group for group in policy.groups if group not in policy._unscheduled)
+    order = [source.items.index(item) for item in problem.items]
+    planned = item_table(source, scheduled_groups(policy.schedule))[order]
+    simulated = item_table(problem, scheduled)
+    for field, (i, item) in product(_PLANNED_WITH, enumerate(problem.items)):
+        if not math.isclose(
+            then := planned[field][i], now := simulated[field][i], rel_tol=_ROUNDING
+        ):
+            return (
+                f"the schedule of {policy.label} was made for other data (a {field} of {then:g} "
+                f"for item {item!r}, not {now:g}), and may not keep up. Solve the simulated "
+                "problem, or simulate `schedule.problem`"
             )
-    return found
+    return None
 
 
 def _other_stock(setting: Setting, policy: FixedCycle) -> str | None:

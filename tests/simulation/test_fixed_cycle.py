@@ -182,7 +182,11 @@ def test_a_schedule_for_other_data_gets_a_warning(joint):
     for plant, policy, difference in (
         (PAIR.replace(production_rate=[1200, 2000]), FixedCycle(joint), "production_rate of 1300"),
         (PAIR.replace(setup_time=1), FixedCycle(joint), "setup_time of 0.5 for item '8'"),
-        (PAIR, FixedCycle(joint).replace(joint_rate=0.6), "other shares in the group 8.9"),
+        (
+            PAIR,
+            FixedCycle(joint).replace(joint_rate=0.6),
+            "joint_rate of 650 for item '8', not 780",
+        ),
     ):
         with pytest.warns(ElspWarning, match=f"made for other data.*{difference}"):
             simulate(plant, policy, **STEADY)

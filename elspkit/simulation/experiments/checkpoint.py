@@ -53,7 +53,7 @@ class Checkpoint:
             raise self._refusal(changed)
         self._in_doubt = changed or (["policies"] if Policy in kinds else [])
         self._may_be_outdated = version < FORMAT_VERSION and FixedCycle in kinds and not changed
-        self._tops_up, self._has_warned = any(map(_tops_up, parameters["policies"])), False
+        self._tops_up = any(map(_tops_up, parameters["policies"]))
 
     def read(self, index: int, rerun: Rerun) -> Chunk | None:
         """The chunk, unless it is missing, damaged or outdated. Raise if it is of another call."""
@@ -61,7 +61,10 @@ class Checkpoint:
         if not chunk and self._may_be_outdated:
             chunk = _load(self._path(index))
             if chunk and (self._tops_up or not _start_agrees(chunk[0], rerun)):
-                self._warn_once()
+                warn(
+                    f"the checkpoint {self._folder} has results of FixedCycle from before a "
+                    "correction. They are simulated again, and the old files are left as they are"
+                )
                 return None
         if chunk and self._in_doubt and not _sample_agrees(chunk[0], rerun):
             raise self._refusal(self._in_doubt)
@@ -73,14 +76,6 @@ class Checkpoint:
 
     def _path(self, index: int, corrected: bool = False) -> Path:
         return self._folder / f"chunk-{index:06}{f'-format-{FORMAT_VERSION}' * corrected}.npz"
-
-    def _warn_once(self) -> None:
-        if not self._has_warned:
-            warn(
-                f"the checkpoint {self._folder} has results of FixedCycle from before a "
-                "correction. They are simulated again, and the old files are left as they are"
-            )
-        self._has_warned = True
 
     def _refusal(self, changed: list[str]) -> ElspError:
         return ElspError(

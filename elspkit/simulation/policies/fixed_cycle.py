@@ -91,7 +91,7 @@ class FixedCycle(BasePolicy):
             self.schedule.check()
         given = as_groups(self.groups)
         members = [set(group.items) for group in given]
-        added = [group for group in _scheduled(self.schedule) if set(group.items) not in members]
+        added = [each for each in scheduled_groups(self.schedule) if set(each.items) not in members]
         vars(self).update(
             groups=as_groups([*given, *added]),
             recover=bool(self.recover),
@@ -135,7 +135,7 @@ class FixedCycle(BasePolicy):
     @property
     def _unscheduled(self) -> tuple[Group, ...]:
         """The groups that are made jointly as the chance comes."""
-        scheduled = [set(group.items) for group in _scheduled(self.schedule)]
+        scheduled = [set(group.items) for group in scheduled_groups(self.schedule)]
         return tuple(group for group in self.groups if set(group.items) not in scheduled)
 
     def _with(self, changes: dict[str, Any]) -> Self:
@@ -151,9 +151,9 @@ class FixedCycle(BasePolicy):
         return item_values("join_below", self.join_below, problem, highest / 2)
 
 
-def _scheduled(schedule: Schedule | None) -> list[Group]:
+def scheduled_groups(schedule: Schedule | None) -> tuple[Group, ...]:
     """The groups that have a joint run in the schedule."""
     if schedule is None or not schedule.rules.groups:
-        return []
+        return ()
     names = {run.item for run in schedule.runs}
-    return [group for group in schedule.rules.groups if group.name in names]
+    return tuple(group for group in schedule.rules.groups if group.name in names)

@@ -97,9 +97,7 @@ def time_joint_sequence(problem: Problem, names: list[str], groups: Any) -> Sche
     needed = np.flatnonzero(kinds.time_shares([k for k in kinds.groups if k in sequence]))
     if absent := set(needed) - set(sequence):
         raise ScheduleError(f"item {kinds.names[min(absent)]!r} needs a run of its own")
-    raise ScheduleError(
-        "these runs cannot make just what is demanded, and leave time for their setups"
-    )
+    raise ScheduleError("these runs cannot make just the demand, with time left for setups")
 
 
 def _records(kind: np.dtype[np.void], *columns: Floats) -> Records:
