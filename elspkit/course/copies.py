@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from elspkit._layout import files_in
 from elspkit.errors import ElspError
 from elspkit.files.writing import write_text
 
@@ -35,7 +36,7 @@ def student_copy(source: Path) -> str:
 
 def stale_copies(course: Path) -> dict[Path, str]:
     """The text that each missing or outdated copy in the course's folder should have."""
-    sources = sorted((course / "solutions").glob("*.ipynb"))
+    sources = files_in(course / "solutions", "*.ipynb")
     if not sources:
         raise ElspError(f"there are no notebooks in {course / 'solutions'}")
     copies = {course / source.name: student_copy(source) for source in sources}
@@ -63,11 +64,10 @@ def write_copies(course: Path, *, force: bool = False) -> list[Path]:
 def _read(path: Path) -> dict[str, Any]:
     try:
         notebook = json.loads(path.read_text(encoding="utf-8"))
-        whole = all({"cell_type", "metadata", "source"} <= set(cell) for cell in notebook["cells"])
+        if any({"cell_type", "metadata", "source"} - set(cell) for cell in notebook["cells"]):
+            raise ValueError("a cell is incomplete")
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ElspError(f"{path} cannot be read as a notebook: {error}") from None
-    if not whole:
-        raise ElspError(f"{path} cannot be read as a notebook: a cell is incomplete")
     return notebook
 
 

@@ -64,7 +64,7 @@ def starting_values(draw: Draw, controls: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(control, tuple) and len(control) == 3:
             offered = control[0] <= value <= control[1]
         elif isinstance(control, list):
-            offered = value in control
+            offered = any(value == choice for _, choice in _menu(control, value))
         elif control is str:
             offered = isinstance(value, str)
         else:
@@ -111,7 +111,7 @@ def _input(name: str, control: Any, value: Any) -> Any:
         "layout": {"width": "820px" if control is str else "410px", "max_width": "95%"},
     }
     if isinstance(control, list):
-        return ipywidgets.Dropdown(options=control, **common)
+        return ipywidgets.Dropdown(options=_menu(control, value), **common)
     # Drawing takes a moment, so it waits until the slider is let go, or Enter is pressed.
     common["continuous_update"] = False
     if control is str:
@@ -119,6 +119,12 @@ def _input(name: str, control: Any, value: Any) -> Any:
     whole = all(isinstance(number, int) for number in (*control, value))
     slider = ipywidgets.IntSlider if whole else ipywidgets.FloatSlider
     return slider(min=control[0], max=control[1], step=control[2], **common)
+
+
+def _menu(choices: list[Any], default: Any) -> list[Any]:
+    """(label, value) pairs. Choices that are pairs are taken so, unless the default is one."""
+    are_pairs = all(isinstance(each, tuple | list) and len(each) == 2 for each in choices)
+    return choices if are_pairs and default not in choices else [(str(c), c) for c in choices]
 
 
 def _render(draw: Draw, values: Mapping[str, Any]) -> bytes:

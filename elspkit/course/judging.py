@@ -6,6 +6,7 @@ slip, and does not give the answer away.
 """
 
 import math
+import reprlib
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -68,7 +69,7 @@ def as_number(answer: Any) -> float:
             raise TypeError
         value = float(item)
     except (TypeError, ValueError, OverflowError):
-        raise TryAgain(f"Expected one number, and got {_brief(answer)}.") from None
+        raise TryAgain(f"Expected one number, and got {reprlib.repr(answer)}.") from None
     if not math.isfinite(value):
         raise TryAgain(f"The result is {value}. Look for a division by zero, or a negative root.")
     return value
@@ -76,7 +77,7 @@ def as_number(answer: Any) -> float:
 
 def as_list(answer: Any, what: str) -> list[Any]:
     if isinstance(answer, str | Mapping) or not np.iterable(answer):
-        raise TryAgain(f"Expected {what}, and got {_brief(answer)}.")
+        raise TryAgain(f"Expected {what}, and got {reprlib.repr(answer)}.")
     # A table is listed by its rows, and not by the names of its columns.
     return list(np.asarray(answer) if hasattr(answer, "columns") else answer)
 
@@ -131,13 +132,11 @@ def expect_all(trials: Sequence[Trial], advice: str) -> None:
         # Two slips can give the same value in one case, so the other cases decide.
         hint = max(hints, key=lambda each: _explained(trials, each), default=advice)
         direction = "high" if value > right else "low"
-        raise TryAgain(f"{subject} is {value:.5g}, which is too {direction}. {hint}")
+        raise TryAgain(f"{subject} is {in_digits(value, 5)}, which is too {direction}. {hint}")
     subject, value, _, slips = off[0]
-    remark = f"{subject} is {value:g}, which is rounded too far. Give three significant digits."
-    for hint in slips:
-        if _explained(trials, hint) == len(trials):
-            raise TryAgain(f"{remark} If you did not round: {hint}")
-    raise TryAgain(remark)
+    remark = f"{subject} is {value:.12g}, which is rounded too far. Give three significant digits."
+    hints = [hint for hint in slips if _explained(trials, hint) == len(trials)]
+    raise TryAgain(f"{remark} If you did not round: {hints[0]}" if hints else remark)
 
 
 def _passes(trial: Trial) -> bool:
@@ -190,6 +189,6 @@ def described(case: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {np.asarray(value).tolist()}" for name, value in case.items())
 
 
-def _brief(answer: Any) -> str:
-    text = " ".join(repr(answer).split())
-    return text if len(text) <= 60 else f"{text[:57]}..."
+def in_digits(value: float, digits: int = 4) -> str:
+    """So many significant digits, as 17630 and not as 1.763e+04."""
+    return f"{float(f'{value:.{digits}g}'):.15g}"

@@ -111,7 +111,8 @@ class Lesson:
             Returns a Matplotlib figure. Each control starts at the default of its parameter.
         **controls : tuple, list or type
             A control for each named parameter of `draw`. A tuple (least, most, step) makes a
-            slider, a list makes a menu, and `str` makes a text box.
+            slider, and `str` a text box. A list of values, or of (label, value) pairs, makes a
+            menu.
         """
         explorer.show(draw, controls, live=self._live)
 

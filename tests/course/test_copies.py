@@ -111,6 +111,11 @@ def test_a_copy_follows_its_source_without_its_outputs_or_saved_widgets(source, 
     assert "A mill" in copy and "secret" not in copy
 
 
+def test_the_hidden_files_of_macos_are_no_lessons(source):
+    source.with_name("._lesson.ipynb").write_bytes(b"\0\5\x16\7")
+    assert make(source).exit_code == 0
+
+
 def test_work_in_a_copy_is_overwritten_only_by_force(source, tmp_path):
     make(source)
     copy = tmp_path / source.name

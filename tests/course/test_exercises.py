@@ -152,6 +152,8 @@ SLIPS = [
         "nearest in days",
     ),
     ("3.1", lambda own, B: 2.0 ** round(math.log2(own / B)), "at least 1"),
+    ("3.1", lambda own, B: 2 ** max(0, round(np.log(own / B))), "natural logarithm"),
+    ("3.1", lambda own, B: 2 ** np.round(np.log(own / B)), "natural logarithm"),
     ("3.2", lambda T1, r1, T2, r2: r1 / T1 + r2 / T2 <= 1, "steps of how many days"),
     ("3.2", lambda T1, r1, T2, r2: r1 + r2 < math.gcd(T1, T2), "just as the other ends"),
     ("3.3", first_periods(0, 1, 0, 0, 0, 1, 6, 0, 0, 1), "Period 6 holds 29.9"),
@@ -161,7 +163,7 @@ SLIPS = [
     (
         "4.2",
         [10, 20, 10, 20],
-        "Run 1 (a) covers 10 days. But with your lots, its next run starts 13",
+        "Run 1 (a) covers 10.00 days. But with your lots, its next run starts 13.00",
     ),
     ("4.2", [4.29, 9, 1.71, 3], "must cover one cycle"),
     ("4.3", "1 2 3 4 5 6 7 8 9 10", "Item 7 is furthest"),

@@ -108,6 +108,29 @@ def test_each_control_redraws_and_an_error_keeps_the_last_picture():
 
 
 @pytest.mark.parametrize(
+    ("default", "choices", "second"),
+    [(1, [("one", 1), ("two", 2)], 2), ((1, 2), [(1, 2), (3, 4)], (3, 4))],
+)
+def test_a_menu_takes_labelled_values_and_values_that_are_pairs(default, choices, second):
+    seen = []
+
+    def record(choice=default):
+        seen.append(choice)
+        return draw()
+
+    start = explorer.starting_values(record, {"choice": choices})
+    row = explorer.panel(record, {"choice": choices}, start, b"", hides="x").children[0]
+    row.children[0].index = 1
+    assert seen == [second]
+
+
+def test_a_hint_writes_a_large_number_out():
+    costs = {"first": [0, 1e5, 3e5, 2e5], "second": [0, 0, 0, 0]}
+    assert "half-width of 17630." in repr(Lesson().check("5.3", (132370, 167630), **costs))
+    assert "is 1234600, which" in repr(Lesson().check("1.3", 1234567, factor=3))
+
+
+@pytest.mark.parametrize(
     ("function", "controls", "cause"),
     [
         (draw, {"width": (1, 2, 1)}, "parameter 'width'"),

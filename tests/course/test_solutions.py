@@ -50,3 +50,16 @@ def test_the_solutions_pass_with_other_numbers(number, monkeypatch):
         script = script.replace(old, new, 1)
     exec(script, scope := {})
     scope["lesson"].require_all_right()
+
+
+@pytest.mark.parametrize("form", [dict, lambda periods: periods.values()])
+def test_lesson_3_draws_the_items_that_have_a_period_so_far(form, monkeypatch, capsys):
+    monkeypatch.setattr(plt, "show", plt.close)
+    monkeypatch.setattr("elspkit.course.Lesson.explore", lambda *_, **__: None)
+    cells = nbformat.read(ROOT / COURSE / "lesson_3_basic_periods.ipynb", as_version=4).cells
+    exec("\n".join(cell.source for cell in cells if cell.cell_type == "code"), scope := {})
+    scope["draw_loads"](ax := plt.figure().gca(), form(scope["first_periods"] | {"1": 3, "2": 9}))
+    # Items 4 and 8 are in all eight periods, and item 1 is in one.
+    assert len(ax.patches) == 17
+    assert "Item 2 is not drawn" in capsys.readouterr().out
+    plt.close()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from math import floor, gcd, log2
+from math import floor, gcd, log, log2
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ def power_of_two(function: Any) -> str:
             "the ratio of two cycles, so round the logarithm.": below,
             "The rung above is not always cheapest, nor the nearest in per cent. Compare the "
             "costs of the two rungs, or round the logarithm.": 2 * below,
+            "`log` is the natural logarithm. Use `log2`.": 2 ** max(round(log(ratio)), 0),
             "That is the exponent. Return the multiplier itself.": exponent,
             "That is the cycle in days. Return the multiplier.": right * period,
             "The multiplier must be one of 1, 2, 4, 8 and so on.": round(ratio),

@@ -27,17 +27,14 @@ def price_range(answer: Any, *, daily_costs: pd.Series, hours: int) -> str:
     break_even = (others - daily_costs[hours]) / (hours - others.index)
     lowest, highest = break_even[others.index > hours].max(), break_even[others.index < hours].min()
     trials = []
-    for subject, value, right in (
-        ("Your lowest price", low, lowest),
-        ("Your highest price", high, highest),
-    ):
+    for end, value, right in (("lowest", low, lowest), ("highest", high, highest)):
         slips = {
             "Compare the cost of one more hour with what it saves.": daily_costs[hours] / hours,
             "That is the other end of the range. Are your days one hour off?": (
                 lowest + highest - right
             ),
         }
-        trials.append(Trial(subject, value, right, slips))
+        trials.append(Trial(f"Your {end} price", value, right, slips))
     advice = (
         "At the lowest price, a longer day costs just as much in total. At the highest, a shorter "
         "day does."

@@ -20,6 +20,7 @@ from elspkit.course.judging import (
     described,
     expect_all,
     expect_function,
+    in_digits,
     is_rounded,
 )
 
@@ -116,13 +117,13 @@ def paired_interval(answer: Any, *, first: ArrayLike, second: ArrayLike) -> str:
     # With many replications, this lets 1.96 or 2 stand in for Student's t.
     near = 0.02 * right
     if abs(centre - mean) <= near and abs(half - right) <= near:
-        return f"{verdict} Student's t and `std(ddof=1)` give a half-width of {right:.4g}."
+        return f"{verdict} Student's t and `std(ddof=1)` give a half-width of {in_digits(right)}."
     if all(agrees(end.value, end.right) or is_rounded(end.value, end.right) for end in ends):
         expect_all(ends, "")
     if abs(centre - mean) > near:
         swapped = abs(centre + mean) <= near
         hint = "Take the first less the second." if swapped else "Centre it on the mean difference."
-        raise TryAgain(f"Your interval is centred on {centre:.5g}. {hint}")
+        raise TryAgain(f"Your interval is centred on {in_digits(centre, 5)}. {hint}")
     slips = {
         "That is the spread of single years. A mean is surer, by the root of n.": right * sqrt(n),
         "That is one standard error. 95% takes about two.": spread / sqrt(n),
@@ -136,9 +137,8 @@ def paired_interval(answer: Any, *, first: ArrayLike, second: ArrayLike) -> str:
     }
     hints = (hint for hint, slip in slips.items() if np.isclose(half, slip, rtol=0.02))
     advice = "It should be t times the differences' standard deviation, over the root of n."
-    raise TryAgain(
-        f"The centre is right, but not the half-width of {half:.4g}. {next(hints, advice)}"
-    )
+    hint = next(hints, advice)
+    raise TryAgain(f"The centre is right, but not the half-width of {in_digits(half)}. {hint}")
 
 
 JUDGES: tuple[Judge, ...] = (safety_stock, most_urgent, paired_interval)

@@ -69,13 +69,13 @@ def _fault_of_covers(problem: Problem, order: Any, covers: Floats, *, waits: Flo
     for item, total in zip(problem.items, np.bincount(order, covers), strict=True):
         if abs(total - cycle) > TOLERANCE * cycle:
             return (
-                f"The lots of {item} cover {total:.4g} days. Each item's lots must cover one "
+                f"The lots of {item} cover {total:.2f} days. Each item's lots must cover one "
                 "cycle, in days, and a cycle with no idle time is all its setups over 1 - rho."
             )
     worst = int(np.argmax(waits - covers))
     return (
-        f"Run {worst + 1} ({problem.items[order[worst]]}) covers {covers[worst]:.4g} days. But "
-        f"with your lots, its next run starts {waits[worst]:.4g} days later. A cover equals all "
+        f"Run {worst + 1} ({problem.items[order[worst]]}) covers {covers[worst]:.2f} days. But "
+        f"with your lots, its next run starts {waits[worst]:.2f} days later. A cover equals all "
         "the production and setups from that start to the next."
     )
 
