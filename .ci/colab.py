@@ -36,7 +36,7 @@ MARK_THE_HOMEWORK = """
 from teaching.homework.scheme import MARKS, Scheme
 
 for question in MARKS:
-    Scheme(STUDENT_ID).check(question, globals())
+    Scheme(STUDENT_ID, TERM).check(question, globals())
 """
 
 

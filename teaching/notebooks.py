@@ -14,6 +14,9 @@ from nbformat import NotebookNode
 from elspkit import ElspError
 from elspkit._layout import files_in
 from elspkit.course.copies import COURSE, student_copy
+from teaching.homework.handout import fill_in
+from teaching.homework.scheme import FORMS
+from teaching.leaks import require_no_solution
 
 ROOT = Path(__file__).resolve().parents[1]
 HOMEWORK = ROOT / "teaching/homework/homework.ipynb"
@@ -28,19 +31,19 @@ def tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
-def handout(source: Path) -> NotebookNode:
-    """The notebook without its solutions. The homework gets the code that makes its plant."""
+def handout(source: Path, term: str = "") -> NotebookNode:
+    """The notebook without its solutions. The homework is that of the `term`."""
     notebook = nbformat.reads(student_copy(source), 4)
-    for cell in notebook.cells:
-        if "plant" in tags(cell):
-            cell.source = source.with_name("plant.py").read_text(encoding="utf-8").strip()
-            cell.metadata.jupyter = {"source_hidden": True}
+    is_homework = source == HOMEWORK
+    require_no_solution(source, nbformat.read(source, 4).cells, FORMS if is_homework else ())
+    if is_homework:
+        fill_in(notebook, term)
     return notebook
 
 
-def handouts(address: str) -> dict[str, NotebookNode]:
+def handouts(address: str, term: str = "") -> dict[str, NotebookNode]:
     """The lessons and the homework by name. Each installs the wheel at `address`, if it must."""
-    notebooks = {source.stem: handout(source) for source in [*lesson_sources(), HOMEWORK]}
+    notebooks = {source.stem: handout(source, term) for source in [*lesson_sources(), HOMEWORK]}
     cells = (cell for notebook in notebooks.values() for cell in notebook.cells)
     install = next((cell for cell in cells if "install" in tags(cell)), None)
     if install is None:

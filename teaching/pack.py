@@ -13,6 +13,7 @@ from elspkit import ElspError
 from elspkit._layout import files_in
 from elspkit.pipeline.folders import replace_folders
 from teaching import notebooks
+from teaching.homework.handout import term_name
 from teaching.pages import write_pages
 from teaching.wheel import build_wheel
 
@@ -21,14 +22,19 @@ _MANIFEST = "pack.json"
 _FILE_MANAGERS = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
-def write_pack(folder: Path, *, address: str = "", report: Callable[[str], None]) -> None:
-    """Write all of the pack or none of it. `address` is where the folder or its wheel will be."""
-    folder = folder.resolve()
+def write_pack(
+    folder: Path, *, address: str = "", term: str = "", report: Callable[[str], None]
+) -> None:
+    """Write all of the pack or none of it.
+
+    `address` is where the folder or its wheel will be. Each `term` has its own homework plants.
+    """
+    folder, term = folder.resolve(), term_name(term)
     _require_own(folder)
     with TemporaryDirectory() as scratch:
         draft = Path(scratch, "pack")
         wheel = build_wheel(draft / "notebooks").name
-        handouts = notebooks.handouts(_wheel_address(address, wheel))
+        handouts = notebooks.handouts(_wheel_address(address, wheel), term)
         for name, notebook in handouts.items():
             nbformat.write(notebook, draft / "notebooks" / f"{name}.ipynb")
         lessons = {source.stem: handouts[source.stem] for source in notebooks.lesson_sources()}

@@ -1,25 +1,27 @@
 """The pack's web pages and slides. They load nothing from outside the pack."""
 
+import ast
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.metadata import distribution
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from nbconvert.filters import markdown2html
 from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from elspkit import ElspError
 from teaching.notebooks import tags
 from teaching.reading import cells_to_read
+from teaching.templating import TEMPLATES
 
 _HERE = Path(__file__).parent
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(_HERE / "templates"), autoescape=True, undefined=StrictUndefined
-)
+_HEADING = re.compile(r"^(<h\d.*?</h\d>)")
+_FIGURE = re.compile("<(img|svg|table)")
 _REVEAL = "sphinx_revealjs/_static/revealjs"
 # The installed packages that carry MathJax and reveal.js, and the files that we need of them.
 _BORROWED = {
@@ -41,7 +43,7 @@ def write_pages(folder: Path, lessons: dict[str, NotebookNode], wheel: str) -> N
     (static / "code.css").write_text(HtmlFormatter().get_style_defs(".highlight"), encoding="utf-8")
 
     def write(path: str, template: str, **values: object) -> None:
-        html = _TEMPLATES.get_template(template).render(wheel=wheel, **values)
+        html = TEMPLATES.get_template(template).render(wheel=wheel, **values)
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).write_text(html, encoding="utf-8")
 
@@ -60,27 +62,60 @@ def write_pages(folder: Path, lessons: dict[str, NotebookNode], wheel: str) -> N
 def _slides(cells: list[NotebookNode]) -> list[list[str]]:
     """Each slide's cells, by Jupyter's slide types. A subslide simply follows its slide."""
     slides: list[list[str]] = []
-    for cell in cells:
+    for place, cell in enumerate(cells):
         kind = cell.metadata.get("slideshow", {}).get("slide_type", "-")
         if kind in ("slide", "subslide") or not slides:
             slides.append([])
-        if kind not in ("skip", "notes") and (html := _html(cell, folded_code=False)):
+        html = _html(cell, on_slide=True)
+        if "show-previous" in tags(cell):
+            *heading, text = _HEADING.split(html, maxsplit=1)
+            html = "".join([*heading, _first_figure(cells[:place][::-1], "show-previous"), text])
+        if "show-next" in tags(cell):
+            html += _first_figure(cells[place + 1 :], "show-next")
+        if kind not in ("skip", "notes") and html:
             slides[-1].append(f'<div class="fragment">{html}</div>' if kind == "fragment" else html)
     return [slide for slide in slides if slide]
 
 
-def _html(cell: NotebookNode, *, folded_code: bool = True) -> str:
+def _first_figure(cells: Iterable[NotebookNode], tag: str) -> str:
+    """The first picture or table among the cells' outputs, for a slide that speaks of it."""
+    for cell in cells:
+        for html in _outputs(cell):
+            if _FIGURE.search(html):
+                return _framed(html)
+    raise ElspError(f"a lesson has a cell tagged {tag!r}, and no picture or table to show there")
+
+
+def _html(cell: NotebookNode, *, on_slide: bool = False) -> str:
     if cell.cell_type != "code":
         return markdown2html(cell.source)
-    code = highlight(cell.source, PythonLexer(), HtmlFormatter())
+    source = _without_templates(cell.source) if on_slide else cell.source
+    code = highlight(source, PythonLexer(), HtmlFormatter()) if source.strip() else ""
     if "hide-input" in tags(cell):
-        code = f"<details><summary>Show the code</summary>{code}</details>" if folded_code else ""
-    return code + "".join(f'<div class="output">{html}</div>' for html in _outputs(cell))
+        code = "" if on_slide else f"<details><summary>Show the code</summary>{code}</details>"
+    return code + "".join(map(_framed, _outputs(cell)))
+
+
+def _without_templates(source: str) -> str:
+    """The code without its calls of `say`, whose finished sentences follow it."""
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError:  # IPython's magics are not Python.
+        return source
+    lines = source.splitlines()
+    for statement in reversed(statements):
+        if ast.unparse(statement).startswith("say("):
+            del lines[statement.lineno - 1 : statement.end_lineno]
+    return "\n".join(lines)
+
+
+def _framed(html: str) -> str:
+    return f'<div class="output{" figure" if _FIGURE.search(html) else ""}">{html}</div>'
 
 
 def _outputs(cell: NotebookNode) -> Iterator[str]:
     alt = escape(cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "A figure"))
-    for output in cell.outputs:
+    for output in cell.get("outputs", []):
         data = output.get("data", {})
         if "text/html" in data:
             yield data["text/html"]

@@ -1,4 +1,4 @@
-"""Makes your plant from your student ID. Run this cell, and do not edit it."""
+"""The plants of the packs that had no term. Their notebooks are still marked, so do not edit it."""
 
 import random
 

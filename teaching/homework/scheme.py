@@ -1,111 +1,170 @@
-"""The marking scheme: the marks for each question, and the tests that nbgrader runs.
+"""The marking scheme: each question's marks and variables, and the verdict on a student's answers.
 
-A question's method gets the notebook's variables of the same names as its parameters, and raises
-if they are wrong. It works from the student's ID, and never from the notebook's own plant.
+It works from the student's ID and the term, and never from the notebook's own plant.
 """
 
-import inspect
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.testing import assert_allclose
-from scipy import stats
-
-import elspkit
-from elspkit import bounds, costs
+from elspkit.course import TryAgain
+from elspkit.course.exercises.random_demand import paired_interval
+from teaching.homework.expected import rounding_error
+from teaching.homework.form import NUMBER, PER_ITEM, SEQUENCE, as_plain, in_form
 from teaching.homework.plant import plant_for
+from teaching.homework.questions import Figures, Questions
+from teaching.homework.term_plant import draw_plant
 
-MARKS = {
-    "epq": 2,
-    "lower_bound": 2,
-    "common_cycle": 2,
-    "powers_of_two": 2,
-    "sequence": 4,
-    "safety_stock": 2,
-    "simulation": 3,
-    "short_day": 2,
-    "backorders": 1,
+
+class Question(NamedTuple):
+    title: str
+    marks: int
+    forms: dict[str, str]
+
+
+# The only place that states the marks. The keys name the CSV's columns and methods of `Questions`.
+QUESTIONS = {
+    "epq": Question("Economic production quantities", 2, {"lots": PER_ITEM}),
+    "lower_bound": Question("A lower bound", 2, {"lower_bound": NUMBER}),
+    "common_cycle": Question(
+        "The common cycle",
+        2,
+        {"rotation_cycle": NUMBER, "rotation_cost": NUMBER, "slow_setup_cycle": NUMBER},
+    ),
+    "powers_of_two": Question("Powers of two", 2, {"multipliers": PER_ITEM, "power_cost": NUMBER}),
+    "sequence": Question("A schedule with time-varying lot sizes", 4, {"sequence": SEQUENCE}),
+    "safety_stock": Question("Safety stock", 2, {"safety_stocks": PER_ITEM}),
+    "simulation": Question(
+        "Two rules under random demand", 3, {"mean_difference": NUMBER, "half_width": NUMBER}
+    ),
+    "short_day": Question(
+        "The length of the working day", 2, {"short_day_cycle": NUMBER, "long_day_cycle": NUMBER}
+    ),
+    "backorders": Question("Planned backorders", 1, {"cost_with_backorders": NUMBER}),
 }
-_THREE_DIGITS = 0.005  # The most that rounding to three significant digits can change a number.
+MARKS = {key: question.marks for key, question in QUESTIONS.items()}
+FORMS = {name: form for question in QUESTIONS.values() for name, form in question.forms.items()}
+
+# The packs without a term had other figures, two other names, and two answers fewer.
+_OLD_FIGURES = Figures(
+    most_runs=40,
+    percent_above_bound=5,
+    variation=0.3,
+    replications=30,
+    short_hours=6,
+    backorder_ratio=4,
+)
+OLD_NAMES = {
+    "rotation_cycle": "common_cycle",
+    "rotation_cost": "common_cost",
+    "slow_setup_cycle": None,
+    "long_day_cycle": None,
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A variable of a notebook: its plain `value`, or else the `fault` that keeps it from one."""
+
+    value: Any = None
+    fault: str | None = None
+    shown: str = ""
+    cell: int | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verdict on one variable. `given` is None if it has the wrong form."""
+
+    name: str
+    answer: Answer
+    given: Any
+    right: Any
+    fault: str | None
 
 
 class Scheme:
-    """The tests for one student. homework.ipynb states the same numbers in its questions."""
+    """The tests for one student. A `term` of None stands for the packs that had no term."""
 
-    def __init__(self, student_id: str) -> None:
-        self.plant, self.period, self.seed = plant_for(student_id)
+    def __init__(self, student_id: str, term: str | None = None) -> None:
+        if term is None:
+            self.plant, self.period, self.seed = plant_for(student_id)
+            opening: list[str] = []
+        else:
+            self.plant, self.period, opening, self.seed = draw_plant(student_id, term)
+        figures = _OLD_FIGURES if term is None else Figures()
+        self._questions = Questions(self.plant, self.period, opening, self.seed, figures)
+        self._expected = cache(lambda question: getattr(self._questions, question)())
+        self._renamed = OLD_NAMES if term is None else {}
+
+    @property
+    def names(self) -> list[str]:
+        """The variables that hold the answers."""
+        return [asked for name in FORMS if (asked := self._renamed.get(name, name))]
+
+    def judge(self, question: str, answers: Mapping[str, Answer]) -> list[Verdict]:
+        """A verdict on each variable of the question. It earns its marks if none has a fault."""
+        verdicts = []
+        for name, form in QUESTIONS[question].forms.items():
+            if not (asked := self._renamed.get(name, name)):
+                continue
+            expected = self._expected(question)[name]
+            answer = answers.get(asked, Answer(fault="it is not defined"))
+            try:
+                given = self._read(answer, form)
+            except ValueError as error:
+                given, fault = None, f"It must be {form}, but {error}."
+            else:
+                fault = expected.fault(given)
+            verdicts.append(Verdict(asked, answer, given, expected.right, fault))
+        if question == "simulation" and self._passes_in_the_lesson(*verdicts):
+            return [replace(each, fault=None) for each in verdicts]
+        return verdicts
 
     def check(self, question: str, variables: Mapping[str, Any]) -> None:
-        test = getattr(self, question)
-        test(*(variables[name] for name in inspect.signature(test).parameters))
+        """Raise AssertionError unless a notebook's `variables` earn the question's marks."""
+        answers = {}
+        for name in variables.keys() & self.names:
+            try:
+                answers[name] = Answer(as_plain(variables[name]))
+            except ValueError as error:
+                answers[name] = Answer(fault=str(error))
+        for verdict in self.judge(question, answers):
+            if verdict.fault:
+                raise AssertionError(f"{verdict.name}: {verdict.fault}")
 
-    def epq(self, lots: Any) -> None:
-        self._require_per_item(lots, bounds.independent_cycles(self.plant) * self.plant.demand_rate)
+    def _read(self, answer: Answer, form: str) -> Any:
+        if answer.fault:
+            raise ValueError(answer.fault)
+        value = answer.value if form == SEQUENCE else _text_as_numbers(answer.value)
+        return in_form(value, form, self.plant.items)
 
-    def lower_bound(self, lower_bound: Any) -> None:
-        _require(lower_bound, bounds.independent_bound(self.plant))
-
-    def common_cycle(self, common_cycle: Any, common_cost: Any) -> None:
-        best = _best_common_cycle(self.plant)
-        _require(common_cycle, best.cycle_days)
-        _require(common_cost, best.cost)
-
-    def powers_of_two(self, multipliers: Any, power_cost: Any) -> None:
-        powers = 2 ** np.arange(10)
-        cycles = self.period * powers[:, None]
-        daily = self.plant.setup_cost / cycles + costs.holding_slopes(self.plant) * cycles
-        self._require_per_item(multipliers, powers[daily.argmin(axis=0)])
-        _require(power_cost, daily.min(axis=0).sum())
-
-    def sequence(self, sequence: Any) -> None:
-        runs = sequence.replace(",", " ").split() if isinstance(sequence, str) else list(sequence)
-        if len(runs) > 40:
-            raise AssertionError("the sequence has more than 40 runs")
-        if elspkit.time_sequence(self.plant, runs).cost > 1.05 * bounds.independent_bound(
-            self.plant
+    def _passes_in_the_lesson(self, mean: Verdict, half: Verdict) -> bool:
+        """Exercise 5.3 judges the ends of the interval, and allows more than the tolerance does."""
+        if mean.given is None or half.given is None or half.given <= 0:
+            return False
+        ends = (mean.given - half.given, mean.given + half.given)
+        # Ends that were rounded to three digits may give a slip's value by chance.
+        if not all(map(rounding_error, ends)) and any(
+            self._expected("simulation")[each.name].slip(each.given) for each in (mean, half)
         ):
-            raise AssertionError("the sequence costs over 5% more than the lower bound")
-
-    def safety_stock(self, safety_stocks: Any) -> None:
-        deviations = 0.3 * self.plant.demand_rate * np.sqrt(self.period)
-        self._require_per_item(safety_stocks, stats.norm.ppf(0.95) * deviations)
-
-    def simulation(self, mean_difference: Any, half_width: Any) -> None:
-        setting: dict[str, Any] = {"days": 240, "variation": 0.3, "seed": self.seed}
-        runs = elspkit.simulate(self.plant, ["emq", "fransoo"], replications=30, **setting)
-        emq, fransoo = runs.cost.sum(["component", "item"]).values
-        low, high = stats.ttest_rel(emq, fransoo).confidence_interval(0.95)
-        _require(mean_difference, (low + high) / 2)
-        _require(half_width, (high - low) / 2)
-
-    def short_day(self, short_day_cycle: Any) -> None:
-        share = 6 / 8
-        shorter = self.plant.replace(
-            production_rate=self.plant.production_rate * share,
-            setup_time=self.plant.setup_time / share,
-        )
-        _require(short_day_cycle, _best_common_cycle(shorter).cycle_days)
-
-    def backorders(self, cost_with_backorders: Any) -> None:
-        penalty = 4 * self.plant.holding_cost
-        patient = elspkit.solve(self.plant, "backorder-cycle", backorder_cost=penalty)
-        _require(cost_with_backorders, patient.cost)
-
-    def _require_per_item(self, answer: Any, right: Any) -> None:
-        """The answer is in the items' order, or is a dict or Series by their names."""
-        if hasattr(answer, "keys") and set(answer.keys()) == set(self.plant.items):
-            answer = [answer[item] for item in self.plant.items]
-        _require(answer, right)
+            return False
+        emq, fransoo = self._questions.yearly_costs
+        try:
+            paired_interval(ends, first=emq, second=fransoo)
+        except TryAgain:
+            return False
+        return True
 
 
-def _best_common_cycle(plant: elspkit.Problem) -> elspkit.Schedule:
-    (schedule,) = elspkit.solve(plant, "common-cycle").schedules
-    return schedule
-
-
-def _require(answer: Any, right: Any) -> None:
-    given = np.asarray(answer, dtype=float).squeeze()
-    if given.shape != np.shape(right):
-        raise AssertionError(f"the answer has {given.size} numbers, and needs {np.size(right)}")
-    assert_allclose(given, right, rtol=_THREE_DIGITS)
+def _text_as_numbers(value: Any) -> Any:
+    """A student who rounds with f"{x:.3g}" gets text, and loses no marks for it."""
+    if isinstance(value, list):
+        return [_text_as_numbers(part) for part in value]
+    if isinstance(value, dict):
+        return {key: _text_as_numbers(part) for key, part in value.items()}
+    with suppress(ValueError):
+        return as_plain(float(value))
+    return value

@@ -1,4 +1,5 @@
 import re
+import shutil
 import zipfile
 
 import nbformat
@@ -10,8 +11,10 @@ pytest.importorskip("sphinx_revealjs")
 from elspkit import ElspError
 from teaching import notebooks
 from teaching.pack import write_pack
+from teaching.wheel import build_wheel
 
 REAL_LESSON = notebooks.lesson_sources()[0]
+SHOWS_THE_PICTURE = {"slideshow": {"slide_type": "subslide"}, "tags": ["show-previous"]}
 EXPLORER = """
 import matplotlib.pyplot as plt
 from elspkit.course import Lesson
@@ -36,6 +39,8 @@ def lesson(tmp_path, monkeypatch):
         new_markdown_cell("# The EOQ\n\nA lot is $Q^*$ or $T^*$."),
         *(cell for cell in real if {"install", "parameters"} & set(notebooks.tags(cell))),
         new_code_cell(EXPLORER, metadata={"slideshow": {"slide_type": "slide"}}),
+        new_markdown_cell("As drawn.", metadata=SHOWS_THE_PICTURE),
+        new_code_cell('from elspkit.replication import say\nsay(\nf"Twice is {2 * 21}."\n)'),
         new_code_cell('lesson.check("1.3", ..., factor=3)'),
         new_code_cell("secret = 0.155", metadata={"tags": ["solution"]}),
         new_code_cell("lesson.progress()"),
@@ -51,11 +56,14 @@ def not_run(lesson, monkeypatch):
 
 
 def test_the_pack_is_whole_and_holds_no_solution(lesson, tmp_path):
-    pack(folder := tmp_path / "new/pack", address="https://example.org/elsp/")
+    pack(folder := tmp_path / "new/pack", address="https://example.org/elsp/", term=" Spring  2031")
     (wheel,) = folder.glob("notebooks/*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert {"elspkit/problem.py", "elspkit_compendium/dvc.yaml"} <= set(names)
     assert not [name for name in names if "solutions/" in name or "teaching" in name]
+    with zipfile.ZipFile(wheel) as archive:  # The misprints of exercise 6.4
+        assert not [name for name in names if re.search(rb"18,?(161|090)\b", archive.read(name))]
+    assert 'TERM = \\"Spring 2031\\"' in (folder / "notebooks/homework.ipynb").read_text("utf-8")
     for name in ("short", "homework"):
         cells = nbformat.read(folder / f"notebooks/{name}.ipynb", 4).cells
         assert f'ADDRESS = "https://example.org/elsp/notebooks/{wheel.name}"' in cells[1].source
@@ -66,7 +74,8 @@ def test_the_pack_is_whole_and_holds_no_solution(lesson, tmp_path):
         for link in re.findall(r'(?:href|src)="(?!data:|#)([^"]+)"', html):
             assert (page.parent / link).is_file()
     slides = (folder / "slides/short.html").read_text(encoding="utf-8")
-    assert (slides.count("<section>"), slides.count("<img")) == (2, 1)
+    assert (slides.count("<section>"), slides.count("<img")) == (3, 2)
+    assert "Twice is 42." in slides and slides.count("Twice is") == 1
     assert "$Q^*$ or $T^*$" in slides
     assert "A still picture" in slides
 
@@ -100,6 +109,24 @@ def test_an_address_that_cannot_lead_to_the_wheel_is_refused(not_run, tmp_path, 
     with pytest.raises(ElspError, match="the address"):
         pack(tmp_path / "pack", address=address)
     assert not (tmp_path / "pack").exists()
+
+
+def test_a_solution_without_its_tag_stops_the_pack(lesson, tmp_path):
+    notebook = nbformat.read(lesson, 4)
+    notebook.cells.insert(1, new_markdown_cell("**Solution.** Take the root."))
+    nbformat.write(notebook, lesson)
+    with pytest.raises(ElspError, match="would hand out a solution"):
+        pack(tmp_path / "pack")
+    assert list(tmp_path.iterdir()) == [lesson]
+
+
+def test_a_worked_copy_among_the_other_notebooks_stops_the_wheel(tmp_path, monkeypatch):
+    shutil.copy(notebooks.ROOT / "pyproject.toml", tmp_path)
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(notebooks.HOMEWORK, tmp_path / "notebooks/mine.ipynb")
+    monkeypatch.setattr("teaching.wheel.ROOT", tmp_path)
+    with pytest.raises(ElspError, match=r"mine\.ipynb would get into the wheel"):
+        build_wheel(tmp_path / "out")
 
 
 def test_a_lesson_that_fails_leaves_nothing(lesson, tmp_path):

@@ -1,0 +1,272 @@
+"""On a class of 200, right work always earns its marks, and a wrong method hardly ever."""
+
+import math
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import elspkit
+from elspkit.course import Lesson
+from teaching.homework.scheme import MARKS, Scheme
+from teaching.homework.term_plant import draw_plant
+from tests.teaching.homework import OLD_ANSWERS, TERM, passed, passes, solved, typed
+
+CLASS = [f"s{number:03}" for number in range(1, 201)]
+FEW = 0.02 * len(CLASS)
+scheme_of = cache(lambda student: Scheme(student, TERM))
+
+ROTATION = """
+def cycle(loads, s): return {}
+rotation_cycle, slow_setup_cycle = cycle(d / p, s), cycle(d / p, 10 * s)
+rotation_cost = A.sum() / rotation_cycle + H.sum() * rotation_cycle
+short_day_cycle, long_day_cycle = cycle(2 * d / p, 2 * s), cycle(d / p / 2, s / 2)
+"""
+ECONOMIC = "np.sqrt(2 * A.sum() / (h * d * (1 - loads)).sum())"
+SHORTEST = "s.sum() / (1 - loads.sum())"
+CYCLE_SLIPS = {
+    ECONOMIC: "ignores the setup times",
+    SHORTEST: "shortest cycle that fits",
+    f"min({ECONOMIC}, {SHORTEST})": "",
+    f"{ECONOMIC} + s.sum()": "",
+    f"max({ECONOMIC}, s.sum())": "",
+    f"max({ECONOMIC}, (s / (1 - loads)).sum())": "",
+    f"max(np.sqrt(2 * A.sum() / (h * d).sum()), {SHORTEST})": "1 - d/p is missing",
+    f"max(np.sqrt(2 * A / (h * d * (1 - loads))).mean(), {SHORTEST})": "mean of the items' own",
+}
+POWERS = """
+ratios = np.sqrt(A / H) / basic_period
+multipliers = {}
+power_cost = (A / (multipliers * basic_period) + H * multipliers * basic_period).sum()
+"""
+POWER_SLIPS = {
+    "2 ** np.abs(ratios[:, None] - 2 ** np.arange(9)).argmin(axis=1)": "nearest cycle in days",
+    "2 ** np.round(np.log2(np.sqrt(2 * A / (h * d)) / basic_period)).clip(0)": "EOQ's cycles",
+    "2 ** np.floor(np.log2(ratios)).clip(0)": "rounds down",
+    "2 ** np.ceil(np.log2(ratios))": "rounds up",
+    "2 ** np.round(np.log(ratios))": "",
+    "np.round(ratios)": "power of two",
+    "np.array([1, 1, 2, 4, 8, 8])[ratios.argsort().argsort()]": "",
+}
+RANKS = "ranked = [plant.items[i] for i in np.argsort(A / H)]\n"
+PATTERN = "[ranked[int(rank)] for rank in '012013012014012013012015']"
+# Each is a question, the wrong code, and words that its feedback must have.
+WRONG = [
+    ("epq", "lots = np.sqrt(2 * A * d / h)", "the EOQ"),
+    ("epq", "lots = np.sqrt(A / H)", "cycle in days"),
+    ("epq", "lots = np.sqrt(2 * A * d * (1 - d / p) / h)", "peak stock"),
+    ("epq", "lots = np.sqrt(2 * A * d / (h * (1 - (d / p).sum())))", ""),
+    ("lower_bound", "lower_bound = np.sqrt(2 * A * h * d).sum()", "EOQ's cost"),
+    ("lower_bound", "lower_bound = np.sqrt(A * H).sum()", "not both"),
+    ("lower_bound", "lower_bound = 2 * np.sqrt(A.sum() * H.sum())", "common cycle"),
+    ("lower_bound", "lower_bound = power_cost", "too high"),
+    *(
+        (question, ROTATION.format(cycle), words)
+        for question in ("common_cycle", "short_day")
+        for cycle, words in CYCLE_SLIPS.items()
+    ),
+    ("common_cycle", "rotation_cost = lower_bound", "independent solution"),
+    *(("powers_of_two", POWERS.format(code), words) for code, words in POWER_SLIPS.items()),
+    (
+        "powers_of_two",
+        "power_cost = 2 * np.sqrt((A / multipliers).sum() * (H * multipliers).sum())",
+        "retuned",
+    ),
+    ("powers_of_two", "power_cost = lower_bound", "lower bound"),
+    ("sequence", f"{RANKS}sequence = {PATTERN}", "opening runs"),
+    ("sequence", f"{RANKS}sequence = opening_runs + {PATTERN}", "It costs"),
+    ("sequence", "sequence = opening_runs + list(set(plant.items) - set(opening_runs))", "costs"),
+    ("sequence", "sequence = 5 * sequence", "may have 40"),
+    ("safety_stock", "safety_stocks = 1.96 * 0.3 * d * np.sqrt(basic_period)", "two tails"),
+    ("safety_stock", "safety_stocks = 1.645 * 0.3 * d * basic_period", "Variances add"),
+    ("safety_stock", "safety_stocks = 1.6 * 0.3 * d * np.sqrt(basic_period)", ""),
+    ("safety_stock", "safety_stocks = 1.645 * 0.3 * d * np.sqrt(cycles)", ""),
+    ("simulation", "half_width = 1.984 * np.hypot(stats.sem(emq), stats.sem(fransoo))", "unpaired"),
+    ("simulation", "half_width = 1.96 * np.sqrt((emq.var() + fransoo.var()) / 100)", ""),
+    ("simulation", "half_width = 1.984 * stats.sem(emq)", ""),
+    ("simulation", "half_width = 1.66 * stats.sem(emq - fransoo)", "90%"),
+    ("simulation", "half_width = stats.sem(emq - fransoo)", "one standard error"),
+    ("simulation", "half_width = -half_width", "too low"),
+    ("simulation", "mean_difference = -mean_difference", "fransoo minus emq"),
+    ("short_day", "short_day_cycle = best_cycle(2 * d / p, s)", "A setup takes"),
+    ("short_day", "long_day_cycle = rotation_cycle", "production rate"),
+    ("backorders", "cost_with_backorders = rotation_cost * 2 / 3", "root of"),
+    ("backorders", "cost_with_backorders = rotation_cost * (1 + 2 / 3) / 2", "old cycle"),
+    ("backorders", "cost_with_backorders = rotation_cost * np.sqrt(1 / 3)", "swaps"),
+    ("backorders", "cost_with_backorders = lower_bound * np.sqrt(2 / 3)", "too low"),
+]
+
+
+def three_digits(rounding):
+    def rounded(value):
+        unit = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
+        return rounding(value / unit) * unit
+
+    return rounded
+
+
+ROUNDINGS = [
+    float,
+    *map(three_digits, (round, math.floor, math.ceil)),
+    lambda value: round(value, 2),
+]
+APPROXIMATIONS = [
+    *(("epq", f"lots = np.{whole}(lots)") for whole in ("ceil", "floor")),
+    *(
+        ("safety_stock", f"safety_stocks = {whole}({z} * 0.3 * d * np.sqrt(basic_period))")
+        for z in (1.64, 1.645, 1.65)
+        for whole in ("", "np.ceil")
+    ),
+    *(
+        ("simulation", f"half_width = {factor} * np.std(emq - fransoo, ddof={ddof}) / 10")
+        for factor in (1.96, 1.984, 2)
+        for ddof in (0, 1)
+    ),
+    ("backorders", "cost_with_backorders = float(f'{rotation_cost:.3g}') * np.sqrt(2 / 3)"),
+]
+
+
+@pytest.mark.parametrize("rounding", ROUNDINGS)
+def test_the_solutions_pass_on_every_plant_however_they_are_rounded(rounding):
+    for student in CLASS:
+        assert passed(scheme_of(student), typed(solved(student), rounding)) == set(MARKS), student
+
+
+@pytest.mark.parametrize(("question", "code"), APPROXIMATIONS)
+def test_a_usual_approximation_passes_on_every_plant(question, code):
+    for student in CLASS:
+        for answers in (variables := solved(student, code), typed(variables)):
+            scheme_of(student).check(question, answers)
+
+
+@pytest.mark.parametrize(("question", "code", "words"), WRONG)
+def test_a_wrong_method_seldom_passes_and_is_named(question, code, words):
+    lucky, faults = 0, []
+    for student in CLASS:
+        scheme, variables = scheme_of(student), solved(student, code)
+        try:
+            scheme.check(question, variables)
+            lucky += 1
+        except AssertionError as fault:
+            faults.append(str(fault))
+            lucky += passes(scheme, question, typed(variables))
+    assert lucky <= FEW
+    # On some plants two slips give the same answer.
+    assert sum(words in fault for fault in faults) >= len(CLASS) / 2
+
+
+def test_no_student_s_pattern_of_ranks_serves_the_class():
+    def ranked(student):
+        variables = solved(student)
+        return [variables["plant"].items[i] for i in np.argsort(variables["A"] / variables["H"])]
+
+    def as_ranks(student, name):
+        return "".join(str(orders[student].index(item)) for item in solved(student)[name])
+
+    orders = {student: ranked(student) for student in CLASS}
+    openings = {student: as_ranks(student, "opening_runs") for student in CLASS}
+    for pattern in {as_ranks(student, "sequence") for student in CLASS}:
+        answers = {
+            student: {"sequence": [orders[student][int(rank)] for rank in pattern]}
+            for student in CLASS
+            if openings[student] in 2 * pattern  # The others fail at once, and take time.
+        }
+        assert 1 <= sum(passes(scheme_of(s), "sequence", a) for s, a in answers.items()) <= FEW
+
+
+def test_the_multipliers_vary():
+    assert len({tuple(sorted(solved(student)["multipliers"])) for student in CLASS}) >= 15
+
+
+def test_answers_fit_no_other_student_and_no_other_term():
+    for student, other in pairwise(CLASS[:21]):
+        assert passed(scheme_of(other), solved(student)) == set()
+        assert passed(Scheme(student, "Autumn 2031"), solved(student)) == set()
+
+
+@pytest.mark.parametrize(
+    "question", [key for key in MARKS if key not in ("sequence", "simulation")]
+)
+@given(error=st.floats(0.0061, 0.05), sign=st.sampled_from([-1, 1]))
+def test_the_tolerance_is_half_a_per_cent(question, error, sign):
+    scheme, variables = scheme_of("s001"), solved("s001")
+    for verdict in scheme.judge(question, {}):
+        right = variables[verdict.name]
+        # A z of 1.64 or 1.65 is accepted, and moves the middle by 0.3%.
+        far = error + (0.003 if question == "safety_stock" else 0) + math.pi * 1e-7
+        assert passes(scheme, question, variables | {verdict.name: right * (1 + sign * 0.0049)})
+        assert not passes(scheme, question, variables | {verdict.name: right * (1 + sign * far)})
+
+
+@pytest.mark.parametrize(("term", "limit"), [(TERM, 1.02), (None, 1.05)])
+def test_a_sequence_passes_up_to_its_limit_and_no_further(term, limit):
+    scheme, start = Scheme("s001", term), solved("s001") if term else OLD_ANSWERS["s001"]
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(150):
+        runs = list(start["sequence"])
+        for old, new in rng.integers(5, len(runs), (rng.integers(1, 6), 2)):
+            runs.insert(new, runs.pop(old))
+        ratios.append(elspkit.time_sequence(scheme.plant, runs).cost / start["lower_bound"] / limit)
+        if abs(ratios[-1] - 1) > 2e-4:
+            assert passes(scheme, "sequence", {"sequence": runs}) == (ratios[-1] < 1)
+    assert any(0.995 < ratio < 0.9998 for ratio in ratios)
+    assert any(1.0002 < ratio < 1.005 for ratio in ratios)
+
+
+@given(shift=st.floats(-0.05, 0.05), stretch=st.floats(0.9, 1.1), student=st.sampled_from(CLASS))
+def test_an_interval_that_exercise_5_3_calls_right_is_accepted(shift, stretch, student):
+    variables = solved(student)
+    mean = variables["mean_difference"] + shift * variables["half_width"]
+    half = stretch * variables["half_width"]
+    data = {"first": variables["emq"], "second": variables["fransoo"]}
+    if Lesson().check("5.3", (mean - half, mean + half), **data).verdict == "right":
+        scheme_of(student).check("simulation", {"mean_difference": mean, "half_width": half})
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "lots = dict(reversed(list(zip(plant.items, lots))))",
+        "import pandas as pd; lots = pd.Series(lots, plant.items).sort_values()",
+        "import pandas as pd; lots = pd.DataFrame({'lot': lots})",
+        "import xarray as xr; lots = xr.DataArray(lots, {'item': list(plant.items)})[::-1]",
+        "lots = lots[:, None]; lower_bound = np.array([lower_bound])",
+        "lots = [f'{lot:.4g}' for lot in lots]; lower_bound = f'{lower_bound:.4g}'",
+        "multipliers = tuple(map(int, multipliers)); mean_difference = runs.cost.sum() * 0 + "
+        "mean_difference",
+        "sequence = ', '.join(sequence)",
+        "sequence = np.array(sequence[2:] + sequence[:2])",
+    ],
+)
+def test_answers_may_come_in_other_forms(code):
+    assert passed(scheme_of("s001"), solved("s001", code)) == set(MARKS)
+
+
+def test_an_id_gives_one_plant_however_it_is_typed():
+    for one, other in [(" AB12 ", "ab12"), (1234, "1234"), ("zo\u00eb1", "ZOE\u03081")]:
+        assert draw_plant(one, TERM)[0].to_frame().equals(draw_plant(other, TERM)[0].to_frame())
+
+
+@pytest.mark.parametrize("student", OLD_ANSWERS)
+def test_the_answers_of_release_d3e9122_still_pass_on_its_plants(student):
+    scheme, answers = Scheme(student), OLD_ANSWERS[student]
+    assert passed(scheme, answers) == set(MARKS)
+    approximate = {
+        "half_width": answers["half_width"] * 1.96 / stats.t.ppf(0.975, 29) * math.sqrt(29 / 30),
+        "safety_stocks": np.ceil(np.array(answers["safety_stocks"]) * 1.65 / 1.6449),
+    }
+    assert passed(scheme, answers | approximate) == set(MARKS)
+
+
+def test_a_slip_that_comes_within_the_tolerance_is_known_by_its_digits():
+    scheme, answers = Scheme("s001"), OLD_ANSWERS["s001"]
+    plant, k = scheme.plant, np.array(answers["multipliers"])
+    H = plant.holding_cost * plant.demand_rate * (1 - plant.load) / 2
+    retuned = 2 * math.sqrt((plant.setup_cost / k).sum() * (H * k).sum())
+    assert retuned == pytest.approx(answers["power_cost"], rel=0.005)
+    with pytest.raises(AssertionError, match="retuned"):
+        scheme.check("powers_of_two", answers | {"power_cost": retuned})
