@@ -51,6 +51,10 @@ def write_pack(
         (draft / _MANIFEST).write_text(json.dumps(digests, indent=1), encoding="utf-8")
         _require_own(folder)  # Again, since the lessons took a while.
         replace_folders({folder: draft})
+    if term:
+        report(f"The homework has the plants of the term '{term}'")
+    else:
+        report("No term was named, so the homework has the same plants as every such pack")
 
 
 def _require_own(folder: Path) -> None:

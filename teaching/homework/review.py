@@ -71,7 +71,7 @@ def note_twins(submissions: list[Submission]) -> None:
 
 def _described(term: str | None) -> str:
     if term is None:
-        return "a pack from before there were terms"
+        return "an older pack, which had no terms"
     return f"the term '{term}'" if term else "a pack with no term's name"
 
 

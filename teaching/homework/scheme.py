@@ -56,7 +56,7 @@ _OLD_FIGURES = Figures(
     short_hours=6,
     backorder_ratio=4,
 )
-OLD_NAMES = {
+_OLD_NAMES = {
     "rotation_cycle": "common_cycle",
     "rotation_cost": "common_cost",
     "slow_setup_cycle": None,
@@ -97,7 +97,7 @@ class Scheme:
         figures = _OLD_FIGURES if term is None else Figures()
         self._questions = Questions(self.plant, self.period, opening, self.seed, figures)
         self._expected = cache(lambda question: getattr(self._questions, question)())
-        self._renamed = OLD_NAMES if term is None else {}
+        self._renamed = _OLD_NAMES if term is None else {}
 
     @property
     def names(self) -> list[str]:

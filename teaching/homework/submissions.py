@@ -15,7 +15,6 @@ from elspkit import ElspError
 from elspkit._layout import files_in
 from teaching.homework.form import id_is_unset
 from teaching.homework.handout import TERM_KEY
-from teaching.homework.scheme import OLD_NAMES
 
 _ID_LINE = re.compile(r"(?m)^STUDENT_ID[ \t]*(?::[^=\n]*)?=(?!=)[ \t]*(.*)")
 _TERM_LINE = re.compile(r"(?m)^TERM[ \t]*=[ \t]*(.*)")
@@ -186,8 +185,8 @@ def _find_term(submission: Submission, notebook: Any) -> None:
         terms.insert(0, metadata[TERM_KEY])
     if terms:
         submission.term = terms[-1]
-    else:
-        submission.lost_its_term = any(re.search(rf"\b{name}\b", code) for name in OLD_NAMES)
+    else:  # The plant's cell is gone, but the packs differ in the name of this answer.
+        submission.lost_its_term = "common_cost" not in code or "rotation_cost" in code
 
 
 def _add_helpers(submission: Submission, loose: list[Path]) -> list[Path]:
