@@ -1,4 +1,4 @@
-"""A lesson as a student meets it. .ci/browser runs this, and `make test` does not."""
+"""Notebooks as a student meets them. .ci/browser runs this, and `make test` does not."""
 
 import json
 import os
@@ -17,6 +17,7 @@ expect = playwright.expect
 
 LESSON = Path(__file__).parents[2] / "notebooks/course/lesson_1_epq.ipynb"
 PATIENCE = 120  # seconds
+expect.set_options(timeout=1000 * PATIENCE)
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # or cells out of view are not drawn
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -32,14 +33,14 @@ def wait_for(condition):
 
 
 @contextmanager
-def jupyterlab(folder):
-    """The lesson's address on a new server, which has no kernel and none of the user's settings."""
+def jupyterlab(folder, name=LESSON.name):
+    """A notebook's address on a new server, which has no kernel and none of the user's settings."""
     home, token = folder / secrets.token_hex(4), secrets.token_hex(16)
-    for name, values in SETTINGS.items():
-        path = home / f"lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
+    for plugin, values in SETTINGS.items():
+        path = home / f"lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(values))
-    places = {f"JUPYTER_{name}_DIR": str(home) for name in ("CONFIG", "DATA", "RUNTIME")}
+    places = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "DATA", "RUNTIME")}
     options = ["--ip=127.0.0.1", "--no-browser", "--allow-root", "--expose-app-in-browser"]
     offline = ["--LabApp.extension_manager=readonly"]
     server = subprocess.Popen(
@@ -49,20 +50,10 @@ def jupyterlab(folder):
     )
     try:
         texts = wait_for(lambda: [t for f in home.glob("jpserver-*.json") if (t := f.read_text())])
-        yield f"{json.loads(texts[0])['url']}lab/tree/{LESSON.name}?token={token}"
+        yield f"{json.loads(texts[0])['url']}lab/tree/{name}?token={token}"
     finally:
         server.terminate()
         server.wait()
-
-
-@pytest.fixture
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    expect.set_options(timeout=1000 * PATIENCE)
-    with playwright.sync_playwright() as driver:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        yield driver.chromium.launch(executable_path=chromium, args=flags)
 
 
 def open_lesson(browser, address):
@@ -113,3 +104,14 @@ def test_a_student_runs_explores_answers_saves_and_comes_back(browser, tmp_path)
         assert all(pictures(page).evaluate_all("all => all.map(each => each.naturalWidth > 0)"))
         for stand_in in ("Loading widget", "model not found"):
             expect(page.get_by_text(stand_in).locator("visible=true")).to_have_count(0)
+
+
+def test_nothing_tells_a_student_that_a_blank_homework_passes(browser, tmp_path):
+    shutil.copy(LESSON.parents[2] / "build/pack/notebooks/homework.ipynb", tmp_path)
+    with jupyterlab(tmp_path, "homework.ipynb") as address:
+        page = open_lesson(browser, address)
+        command(page, "notebook:run-all-cells")
+        last = page.locator(".jp-OutputArea").last
+        expect(last).to_contain_text("Not ready to hand in")
+        expect(last).to_contain_text("STUDENT_ID must be your ID")
+        expect(page.get_by_role("button", name="Validate")).to_have_count(0)

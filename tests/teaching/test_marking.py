@@ -8,13 +8,14 @@ import sys
 import time
 from html import unescape
 from threading import Event
+from unittest.mock import Mock
 
 import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_output
 
 from elspkit import ElspError
-from teaching.homework import marking
+from teaching.homework import marking, running
 from teaching.homework.progress import Progress
 from teaching.homework.running import Job, run
 from teaching.notebooks import HOMEWORK, ROOT
@@ -107,6 +108,7 @@ def test_each_submission_gets_its_due(tmp_path):
     pages = {student: tmp_path / row["feedback"] for student, row in rows.items()}
     assert sorted(pages.values()) == sorted((tmp_path / "feedback").iterdir())
     for student, page in pages.items():
+        assert page.stem.endswith(student[-3:]) or student == "zo\u00eb"
         assert set(re.findall(r"s00\d", text_of(page))) <= {student.lstrip("'=")}
     right, wrong = solved("s004"), typed(solved("s004", "lots = np.sqrt(2 * A * d / h)"))
     for words in (
@@ -141,6 +143,24 @@ def test_a_cell_that_hangs_or_ends_python_costs_no_other_answer():
         2: "ended Python",
         3: "stopped after 1 s",
     }
+
+
+def test_a_notebook_that_has_used_all_its_time_keeps_its_answers_so_far(monkeypatch):
+    monkeypatch.setattr(running, "_CELL_LIMITS_PER_NOTEBOOK", -1)  # 60 - 59 leaves a second.
+    log = run(Job("s001", ["a = 1", "import time; time.sleep(9)", "a = 2"], ["a"], 59), Event())
+    assert last_values(log) == {"a": 1}
+    assert (log[-1]["cell"], log[-1]["error"]) == (2, "time ran out")
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="other systems do not say who waits for a core")
+def test_waiting_for_a_core_is_not_counted_and_sleeping_is():
+    process = Mock(cpu_times=lambda: (0.001, 0))
+    clock, laps = running._Clock(process), []
+    for status in (psutil.STATUS_RUNNING, psutil.STATUS_SLEEPING):
+        process.status.return_value = status
+        time.sleep(0.05)
+        laps.append(clock.lap())
+    assert laps[0] == 0.001 and laps[1] >= 0.05
 
 
 def test_a_cell_that_the_system_ended_gets_a_second_try(tmp_path):

@@ -53,6 +53,7 @@ def lesson(tmp_path, monkeypatch):
 @pytest.fixture
 def not_run(lesson, monkeypatch):
     monkeypatch.setattr(notebooks, "run", lambda *_: None)
+    lesson.write_text(lesson.read_text("utf-8").replace("show-previous", "unused"), "utf-8")
 
 
 def test_the_pack_is_whole_and_holds_no_solution(lesson, tmp_path):
@@ -111,15 +112,6 @@ def test_an_address_that_cannot_lead_to_the_wheel_is_refused(not_run, tmp_path, 
     assert not (tmp_path / "pack").exists()
 
 
-def test_a_solution_without_its_tag_stops_the_pack(lesson, tmp_path):
-    notebook = nbformat.read(lesson, 4)
-    notebook.cells.insert(1, new_markdown_cell("**Solution.** Take the root."))
-    nbformat.write(notebook, lesson)
-    with pytest.raises(ElspError, match="would hand out a solution"):
-        pack(tmp_path / "pack")
-    assert list(tmp_path.iterdir()) == [lesson]
-
-
 def test_a_worked_copy_among_the_other_notebooks_stops_the_wheel(tmp_path, monkeypatch):
     shutil.copy(notebooks.ROOT / "pyproject.toml", tmp_path)
     (tmp_path / "notebooks").mkdir()
@@ -129,10 +121,17 @@ def test_a_worked_copy_among_the_other_notebooks_stops_the_wheel(tmp_path, monke
         build_wheel(tmp_path / "out")
 
 
-def test_a_lesson_that_fails_leaves_nothing(lesson, tmp_path):
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (new_code_cell("1 / 0"), "short does not run: ZeroDivisionError"),
+        (new_markdown_cell("**Solution.** Take the root."), "would hand out a solution"),
+    ],
+)
+def test_a_faulty_lesson_leaves_nothing(lesson, tmp_path, cell, cause):
     notebook = nbformat.read(lesson, 4)
-    notebook.cells.insert(1, new_code_cell("1 / 0"))
+    notebook.cells.insert(1, cell)
     nbformat.write(notebook, lesson)
-    with pytest.raises(ElspError, match="short does not run: ZeroDivisionError"):
+    with pytest.raises(ElspError, match=cause):
         pack(tmp_path / "pack")
     assert list(tmp_path.iterdir()) == [lesson]

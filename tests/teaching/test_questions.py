@@ -1,5 +1,6 @@
 """On a class of 200, right work always earns its marks, and a wrong method hardly ever."""
 
+import json
 import math
 from functools import cache
 from itertools import pairwise
@@ -14,6 +15,7 @@ import elspkit
 from elspkit.course import Lesson
 from teaching.homework.scheme import MARKS, Scheme
 from teaching.homework.term_plant import draw_plant
+from teaching.notebooks import ROOT
 from tests.teaching.homework import OLD_ANSWERS, TERM, passed, passes, solved, typed
 
 CLASS = [f"s{number:03}" for number in range(1, 201)]
@@ -217,6 +219,14 @@ def test_a_sequence_passes_up_to_its_limit_and_no_further(term, limit):
     assert any(1.0002 < ratio < 1.005 for ratio in ratios)
 
 
+def test_a_sequence_may_have_40_runs_and_no_more():
+    student = next(each for each in CLASS if len(solved(each)["sequence"]) == 20)
+    twice = 2 * solved(student)["sequence"]
+    scheme_of(student).check("sequence", {"sequence": twice})
+    with pytest.raises(AssertionError, match="It has 41 runs"):
+        scheme_of(student).check("sequence", {"sequence": [*twice, twice[1]]})
+
+
 @given(shift=st.floats(-0.05, 0.05), stretch=st.floats(0.9, 1.1), student=st.sampled_from(CLASS))
 def test_an_interval_that_exercise_5_3_calls_right_is_accepted(shift, stretch, student):
     variables = solved(student)
@@ -249,6 +259,11 @@ def test_answers_may_come_in_other_forms(code):
 def test_an_id_gives_one_plant_however_it_is_typed():
     for one, other in [(" AB12 ", "ab12"), (1234, "1234"), ("zo\u00eb1", "ZOE\u03081")]:
         assert draw_plant(one, TERM)[0].to_frame().equals(draw_plant(other, TERM)[0].to_frame())
+
+
+def test_a_term_that_has_been_handed_out_keeps_its_plants():
+    stored = json.loads((ROOT / "tests/data/homework_term_answers.json").read_bytes())
+    assert passed(Scheme(stored["student"], stored["term"]), stored) == set(MARKS)
 
 
 @pytest.mark.parametrize("student", OLD_ANSWERS)

@@ -68,6 +68,11 @@ def test_an_unset_id_is_filled_in(tmp_path, line):
     assert variables["seen"] == "o'x\\1"
 
 
+def test_the_last_id_that_a_notebook_sets_is_its_own(tmp_path):
+    submit(tmp_path / "homework.ipynb", "s001", "STUDENT_ID = 's002'")
+    assert read(tmp_path)[0].student == "s002"
+
+
 def test_an_id_that_was_typed_at_a_prompt_is_found_in_the_saved_output(tmp_path):
     printed = new_output("stream", text="The plant of s001. The basic period is 3 days.")
     bare(tmp_path / "homework.ipynb", new_code_cell("STUDENT_ID = input()", outputs=[printed]))

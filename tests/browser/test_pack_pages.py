@@ -1,0 +1,38 @@
+"""The pages and slides of build/pack, as a browser lays them out. .ci/browser runs this."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+PACK = Path(__file__).parents[2] / "build/pack"
+LESSONS = sorted(path.stem for path in PACK.parents[1].glob("notebooks/course/*.ipynb"))
+SPEAKS_OF_A_FIGURE = re.compile(
+    r"(?i)\b(the picture|the chart|is drawn|as drawn|the bars|the dot|the teeth|on the left"
+    r"|here (is|are)|the (ten|stock) below|the triangles|both overflow|each line is"
+    r"|these numbers)\b"
+)
+
+
+@pytest.mark.parametrize("name", ["index", *(f"pages/{lesson}" for lesson in LESSONS)])
+def test_a_page_fits_a_phone(browser, name):
+    page = browser.new_page(viewport={"width": 320, "height": 640})
+    page.goto((PACK / f"{name}.html").as_uri())
+    page.evaluate("async () => { await window.MathJax?.startup.promise }")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_slide_fits_and_shows_what_it_speaks_of(browser, lesson):
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.goto((PACK / f"slides/{lesson}.html").as_uri())
+    page.wait_for_function("Reveal.isReady()")
+    slide = page.locator("section.present")
+    for number in range(page.evaluate("Reveal.getTotalSlides()")):
+        page.evaluate("number => Reveal.slide(number)", number)
+        text = " ".join(slide.inner_text().split())
+        assert slide.evaluate("slide => slide.scrollHeight <= slide.clientHeight"), text
+        assert "say(" not in text
+        if SPEAKS_OF_A_FIGURE.search(text):
+            assert slide.locator(".figure, table").count(), text
