@@ -15,13 +15,15 @@ reproduce: $(ENVIRONMENT)
 site: reproduce
 	$(BIN)/python -m website.build
 
-# make pack [FOLDER=...] [ADDRESS=...]
+# make pack [FOLDER=...] [ADDRESS=...] [TERM_NAME=...]
 pack: $(ENVIRONMENT)
-	$(BIN)/python -m teaching pack "$${FOLDER:-build/pack}" --address "$${ADDRESS:-}"
+	$(BIN)/python -m teaching pack "$${FOLDER:-build/pack}" --address "$${ADDRESS:-}" \
+		--term "$${TERM_NAME:-}"
 
-# make marks SUBMISSIONS=... [OUT=...]
+# make marks SUBMISSIONS=... [OUT=...] [TERM_NAME=...]
 marks: $(ENVIRONMENT)
-	$(BIN)/python -m teaching mark "$${SUBMISSIONS:-submissions}" --out "$${OUT:-marks.csv}"
+	$(BIN)/python -m teaching mark "$${SUBMISSIONS:-submissions}" --out "$${OUT:-marks.csv}" \
+		--term "$${TERM_NAME:-}"
 
 test: $(ENVIRONMENT)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
