@@ -15,6 +15,7 @@ extensions = [
     "sphinx-mathjax-offline",
 ]
 smartquotes = False  # They would spoil the examples in docstrings.
+exclude_patterns = ["results/*/*.md"]  # Findings are shown on their articles.
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
