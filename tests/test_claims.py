@@ -15,6 +15,7 @@ from elspkit import ElspError, Schedule, ScheduleError, Solution
 from elspkit._method import variant_of
 from elspkit.cli import app
 from elspkit.files.sheets import write_workbook
+from elspkit.schedule import space_used
 from tests.test_edited_plans import solved
 from tests.variants.test_catalogue import CASES, PLANT
 
@@ -269,3 +270,33 @@ def test_verify_names_each_flag_that_a_saved_solution_ignores(arguments, ignored
     result = CliRunner().invoke(app, ["verify", *arguments.split()])
     assert result.exit_code == 0
     assert re.findall("Warning: (.*) has no effect", result.stderr) == ignored
+
+
+def test_a_setup_or_a_store_that_is_a_thousandth_too_small_is_a_fault():
+    schedule = solved("least-space").schedule
+    slower = PLANT.replace(setup_time=1.001 * PLANT.setup_time)
+    assert "the setup gets" in Schedule(slower, schedule.runs, schedule.cycle_days).faults[0]
+    store = elspkit.Rules(space_limit=0.999 * space_used(schedule).max())
+    assert "of space" in Schedule(PLANT, schedule.runs, schedule.cycle_days, rules=store).faults[0]
+
+
+def test_a_model_of_ones_own_may_change_anything_but_demand():
+    less = elspkit.solve(PLANT.replace(demand_rate=PLANT.demand_rate / 2), "common-cycle")
+    with pytest.raises(ScheduleError, match="it differs in demand_rate"):
+        Solution(problem=PLANT, method="mine", model="mine", formula_cost=1, schedule=less.schedule)
+
+
+def test_a_plan_is_not_optimal_for_quicker_setups_though_its_cost_is_the_same():
+    save_json(solved("least-space"))
+    assert "optimal" in verify("plant.csv", "plan.json")["unchecked"]
+    PLANT.replace(setup_time=PLANT.setup_time / 2).to_frame().to_csv("plant.csv")
+    assert "optimal" not in verify("plant.csv", "plan.json")["unchecked"]
+
+
+@pytest.mark.parametrize(("error", "feasible"), [(0.0005, True), (0.005, False)])
+def test_a_stated_lot_may_be_rounded_by_a_thousandth(error, feasible):
+    plan = solved("maxwell")
+    runs = json.loads(plan.to_json())["runs"]
+    runs[0]["lot_size"] = (1 + error) * plan.to_frame()["lot_size"][0]
+    save_json(plan, runs=runs)
+    assert verify("plan.json")["feasible"] == feasible
