@@ -30,11 +30,11 @@ _LISTS = {
     "Remarks": ("remark",),
     "Where we calibrated, or lack the model": ("fitted", "unavailable"),
 }
-# The headline's clause for each kind of evidence that it counts.
+# The headline's sentence for each kind of evidence that it counts.
 _TOTALS = {
-    "model": "where we recompute a source's own model, **{}** published values match",
-    "fitted": "where we calibrated a model to them, **{}** match, which is no independent test",
-    "unavailable": "where we lack the source's model, **{}** match",
+    "model": "Where we recompute a source's own model, **{}** published values match.",
+    "fitted": "Where we calibrated a model to them, **{}** match, which is no independent test.",
+    "unavailable": "Where we lack the source's model, **{}** match.",
 }
 
 
@@ -111,12 +111,12 @@ def _totals(ledger: pd.DataFrame) -> str:
     """The matches, with recomputed values apart from the others, and what cannot be compared."""
     counts = scorecard(ledger).loc["all"]
     clauses = [text.format(counts[kind]) for kind, text in _TOTALS.items() if counts[kind] != "–"]
-    sentence = "; ".join(clauses) or "no model has been compared with published values"
+    matches = " ".join(clauses) or "No model has been compared with published values."
     cells = ledger[ledger["exhibit"] != "text"]
     unread = (cells["verdict"] == "unreadable").groupby([cells["paper"], cells["exhibit"]]).all()
     return (
-        f"{sentence[0].upper()}{sentence[1:]}. Of the {len(unread)} tables and figures, "
-        f"{unread.sum()} have no readable values in our copies, and are only recomputed."
+        f"{matches} Of the {len(unread)} tables and figures, {unread.sum()} have no readable "
+        "values in our copies, and are only recomputed."
     )
 
 
