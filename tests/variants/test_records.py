@@ -87,7 +87,8 @@ def test_units_belong_to_options_and_agree_between_variants():
 
 def test_the_manuals_table_says_what_the_records_say():
     lines = (ROOT / "docs/variants.md").read_text(encoding="utf-8").splitlines()
-    rows = {cells[0]: cells for line in lines if (cells := line.strip("| ").split(" | "))}
+    table = [line.strip("| ").split(" | ") for line in lines if line.count("|") == 7]
+    rows = {cells[0]: cells for cells in table}
     for name, record in catalogue.VARIANTS.items():
         _, module, idea, source, _, limits = rows[f"`{name}`"]
         assert module == f"`{record.function.__module__.removeprefix('elspkit.variants.')}`"
