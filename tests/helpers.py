@@ -1,13 +1,27 @@
-"""Random problems, and a second way to cost a schedule."""
+"""Random problems, a second way to cost a schedule, and the public names."""
 
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
 
+import elspkit
 from elspkit import Problem
 
 ROOT = Path(__file__).parents[1]
+
+
+def public_names():
+    """Every name in an `__all__`, by its import path."""
+    found = pkgutil.walk_packages(elspkit.__path__, "elspkit.")
+    modules = [elspkit, *(import_module(each.name) for each in found)]
+    return {
+        f"{module.__name__}.{name}": getattr(module, name)
+        for module in modules
+        for name in getattr(module, "__all__", ())
+    }
 
 
 def random_problem(seed, items, utilisation, zeros=False):

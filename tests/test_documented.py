@@ -10,8 +10,7 @@ from importlib.util import find_spec
 import pytest
 
 from elspkit.methods import METHODS
-from tests.helpers import ROOT
-from tests.release import public_names
+from tests.helpers import ROOT, public_names
 
 # A name that several modules offer is checked once, at its shortest path.
 PATHS = {

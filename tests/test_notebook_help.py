@@ -8,8 +8,7 @@ import sys
 import pytest
 
 import elspkit
-from tests.helpers import ROOT
-from tests.release import public_names
+from tests.helpers import ROOT, public_names
 
 # About six lines of a tooltip. Evaluated, one `ArrayLike` alone takes over 300 characters, which
 # `from __future__ import annotations` in its module prevents.
