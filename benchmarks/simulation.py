@@ -12,8 +12,9 @@ import numpy as np
 import simpy
 
 import elspkit
+from elspkit import benchmark
 from elspkit.simulation import (
-    PAPER_READING,
+    FixedCycle,
     Levels,
     Policy,
     Rule,
@@ -24,7 +25,7 @@ from elspkit.simulation import (
     tune,
 )
 from elspkit.simulation.demand import BLOCK
-from elspkit.simulation.simulating import setting_for
+from elspkit.simulation.setting import setting_for
 
 PROBLEM = elspkit.load("bomberger")
 PAIRS = ["2+3", "5+6", "8+9"]
@@ -122,6 +123,7 @@ def speeds(rivals):
 
 def simulator(policies, replications, threads=None):
     options = {"replications": replications, "threads": threads, "progress": False}
+    options["warm_up"] = 0  # Each replication is then one year.
     return lambda: simulate(PROBLEM, policies, **options).idle_time.size
 
 
@@ -192,14 +194,35 @@ def print_own_policies():
 
 def print_tuning():
     def work():
-        tune(PROBLEM, Levels(groups=PAIRS), reading=PAPER_READING, progress=False)
+        tune(PROBLEM, Levels(groups=PAIRS), progress=False)
         return 1
 
     seconds = 1 / np.median(speeds({"tuning": work})["tuning"])
-    print(f"| tuning `Levels` with three pairs, and testing it | {seconds:.1f} s |")
+    print(f"| tuning `Levels` with three pairs and testing it | {seconds:.1f} s |")
+
+
+def print_defaults():
+    def seconds(problem, policy="fixed-cycle", **options):
+        def work():  # On a copy, whose schedule is not yet known.
+            simulate(problem.replace(), policy, progress=False, **options)
+            return 1
+
+        return 1 / np.median(speeds({"": work})[""])
+
+    print(f"| `simulate(bomberger)`, with no options | {seconds(PROBLEM):.2f} s |")
+    large = benchmark.seeded_problem("plain", 100)
+    print(f"| the same on 100 items | {seconds(large):.2f} s |")
+    schedule = FixedCycle().timetable(large).schedule
+    recovering, plain = (
+        seconds(large, FixedCycle(schedule, recover=recover), warm_up=0, replications=1000)
+        for recover in (True, False)
+    )
+    ratio = f"{recovering / plain:.1f} × the time without"
+    print(f"| recovering from the opening stock, with 100 items and 1,000 replications | {ratio} |")
 
 
 if __name__ == "__main__":
     print_speeds()
     print_own_policies()
     print_tuning()
+    print_defaults()

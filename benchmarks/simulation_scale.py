@@ -14,7 +14,7 @@ PROBLEM = elspkit.load("bomberger")
 def seconds(days, replications):
     """CPU time on one thread, which other work on the machine disturbs least."""
     options = {"days": days, "replications": replications, "threads": 1, "progress": False}
-    work = partial(elspkit.simulate, PROBLEM, **options)
+    work = partial(elspkit.simulate, PROBLEM, "fransoo", warm_up=0, **options)
     return min(repeat(work, timer=time.process_time, number=1, repeat=4))
 
 
@@ -24,8 +24,8 @@ if __name__ == "__main__":
     print(f"| 10 times the days | {seconds(2400, 2000) / base:.1f} × the time |")
     print(f"| 10 times the replications | {seconds(240, 20_000) / base:.1f} × the time |")
     start = time.perf_counter()
-    elspkit.simulate(PROBLEM, replications=1_000_000, progress=False)
+    elspkit.simulate(PROBLEM, "fransoo", warm_up=0, replications=1_000_000, progress=False)
     taken = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     gigabytes = peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
-    print(f"| 1,000,000 replications | {gigabytes:.2f} GB at peak, in {taken:.0f} s |")
+    print(f"| 1,000,000 first years | {gigabytes:.2f} GB at peak, in {taken:.0f} s |")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from elspkit._checks import number
 from elspkit._claim import Claim, differences, machine_problem
+from elspkit._defaults import DAYS_PER_YEAR
 from elspkit._groups import Group
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -63,14 +64,16 @@ def version_for(schedules: Sequence[Schedule]) -> int:
 
 def problem_record(problem: Problem) -> Record:
     """The arguments of `Problem`."""
-    return {
+    record: Record = {
         "name": problem.name,
         "notes": problem.notes,
         "hours_per_day": problem.hours_per_day,
-        **({"machines": problem.machines} if problem.machines > 1 else {}),
-        "items": problem.items,
-        **problem.to_frame().to_dict("list"),
     }
+    if problem.days_per_year != DAYS_PER_YEAR:
+        record["days_per_year"] = problem.days_per_year
+    if problem.machines > 1:
+        record["machines"] = problem.machines
+    return record | {"items": problem.items} | problem.to_frame().to_dict("list")
 
 
 def schedules_record(problem: Problem, schedules: Sequence[Schedule]) -> Record:

@@ -71,7 +71,7 @@ class Problem:
     hours_per_day : float, default 8
         Working hours per day.
     days_per_year : float, default 240
-        Working days per year.
+        Working days per year. It is also the length of a simulated year.
     items : iterable of str, optional
         The names. By default, the keys of the first mapping, or "1", "2" and so on.
     name : str, optional
@@ -159,6 +159,7 @@ class Problem:
             items = range(1, count + 1)
         names = item_names(items)
         hours = checked_hours(hours_per_day)
+        year = number("days_per_year", days_per_year)
         data = {
             field: per_item(field, values, names, zero_allowed=field not in _NEVER_ZERO)
             for field, values in given.items()
@@ -171,8 +172,7 @@ class Problem:
             if carrying_rate is None:
                 raise ProblemError("unit_cost needs a carrying rate, such as 0.1 for 10% per year")
             yearly = number("carrying_rate", carrying_rate, zero_allowed=True)
-            days = number("days_per_year", days_per_year)
-            data["holding_cost"] = data.pop("unit_cost") * yearly / days
+            data["holding_cost"] = data.pop("unit_cost") * yearly / year
         elif carrying_rate is not None:
             raise ProblemError("a carrying rate goes with unit_cost, but holding_cost is given")
         for values in data.values():
@@ -180,6 +180,7 @@ class Problem:
         vars(self).update(data, items=names, hours_per_day=hours, name=name, notes=tuple(notes))
         vars(self)["machines"] = whole_number("machines", machines)
         vars(self)["measures"] = dict(measures or {})
+        vars(self)["days_per_year"] = year
         self.require_capacity(machines)
 
     @classmethod
@@ -252,6 +253,11 @@ class Problem:
     def machines(self) -> int:
         """The number of identical machines that the load must fit on."""
         return vars(self).get("machines", 1)
+
+    @property
+    def days_per_year(self) -> float:
+        """Working days per year."""
+        return vars(self)["days_per_year"]
 
     @property
     def measures(self) -> Mapping[str, str]:

@@ -10,13 +10,12 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from elspkit._defaults import CONFIDENCE, DAYS_PER_YEAR, DEMAND, RULE, STRIP, VARIATION
+from elspkit._defaults import BACKORDER_FACTOR, CONFIDENCE, DEMAND, POLICY, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
 from elspkit.errors import ElspError, ElspWarning, warn
 from elspkit.files.writing import check_writable
 
-_TRIAL_REPLICATIONS = 100
 # The words that are printed for these JSON keys.
 _LABELS = {
     "reading": "interpretation",
@@ -31,20 +30,26 @@ def simulate(
     rule: Annotated[
         list[str] | None,
         typer.Option(
-            help="The policy. emq, doll-whybark and fransoo (the default) make the item that will "
-            "run out first; levels is an (s, S) policy; fixed-cycle follows a schedule. Repeat it "
-            "to compare policies with common random numbers."
+            help="The policy. fixed-cycle (the default) follows a schedule; levels is an (s, S) "
+            "policy; emq, doll-whybark and fransoo make the item that will run out first. "
+            "Repeat it to compare policies with common random numbers."
         ),
     ] = None,
     days: Annotated[
-        int, typer.Option(help="Working days to simulate after the warm-up.")
-    ] = DAYS_PER_YEAR,
+        int | None, typer.Option(help="The working days that count. By default a year.")
+    ] = None,
     replications: Annotated[
         int, typer.Option(help="Independent replications of each policy.")
     ] = 1000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same demand.")] = 0,
     as_json: AsJson = False,
-    warm_up: Annotated[int, typer.Option(help="Days to simulate first, and leave out.")] = 0,
+    warm_up: Annotated[
+        int | None,
+        typer.Option(
+            help="Days to simulate first, and leave out. Without this or --opening-stock, the "
+            "results are of the long run."
+        ),
+    ] = None,
     demand: Annotated[
         str, typer.Option(help="normal, gamma, poisson, or a file of daily demands.")
     ] = DEMAND,
@@ -81,15 +86,16 @@ def simulate(
         str | None, typer.Option(help="The sheet of the workbook in --demand.")
     ] = None,
     recover: Annotated[
-        bool,
-        typer.Option("--recover", help="Let fixed-cycle get on to its cycle from any stock."),
-    ] = False,
+        bool | None,
+        typer.Option(help="--no-recover keeps fixed-cycle from fitting its start to the stock."),
+    ] = None,
     opening_stock: Annotated[
         list[str] | None,
         typer.Option(
             help="In units: one number for all items, a list in their order (20,0,35), or "
             "ITEM=UNITS, repeated, where the others keep the default. Or policy, for each "
-            "policy's own. By default half of an item's peak stock on its own economic cycle."
+            "policy's own. By default half of an item's peak stock on its own economic cycle. "
+            "The results then count from this stock, unless there is a --warm-up."
         ),
     ] = None,
 ) -> None:
@@ -97,11 +103,10 @@ def simulate(
     from elspkit import simulation
     from elspkit.cli._options import typed_groups
     from elspkit.files.history import HISTORY, read_history
-    from elspkit.simulation import diagnosis
     from elspkit.simulation.demand import names_a_file, scaled
     from elspkit.simulation.policies.catalogue import as_policy
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
-    from elspkit.simulation.policies.timetable import DEFAULT_METHOD
+    from elspkit.simulation.setting import setting_for
 
     instance.groups = typed_groups(group)
     history: Any = None
@@ -113,23 +118,29 @@ def simulate(
         if (utilisation := instance.utilisation) is not None:
             stated, problem = problem, problem.at_utilisation(utilisation)
             history = scaled(history, stated, utilisation)
-            factor = utilisation / stated.utilisation
-            notes.append(f"Scaled that demand by {factor:.4g}, like the problem's.")
+            notes.append(f"Scaled that demand to a utilisation of {utilisation:.1%}.")
+        problem = setting_for(problem, demand=history).problem
+        notes.append("The policies plan with its mean demand, in place of the problem's rates.")
     else:
         problem = instance.read()
     if save is not None:
         check_writable(save)
     stock = _opening_stock(opening_stock, problem) if opening_stock else None
 
-    def policy(name: str, recover: bool) -> Any:
-        given = {"groups": instance.groups, "strips": strips, "recover": recover}
-        plain = as_policy(name)
-        return plain.replace(**{k: v for k, v in given.items() if k in plain.parameter_names()})
+    names = rule or [POLICY]
+    follower = None
+    if "fixed-cycle" in names:
+        follower = _follower(problem, instance.groups, recover is not False)
+    parameters = {"groups": instance.groups, "strips": strips}
+    policies = []
+    for plain in map(as_policy, names):
+        own = {name: value for name, value in parameters.items() if name in plain.parameter_names()}
+        policies.append(follower if plain.label == "fixed-cycle" else plain.replace(**own))
 
-    def run(names: list[str], replications: int, recover: bool) -> Any:
-        return simulation.simulate(
+    with warnings.catch_warnings(record=True, action="always", category=ElspWarning) as caught:
+        runs = simulation.simulate(
             problem,
-            [policy(name, recover) for name in names],
+            policies,
             days=days,
             replications=replications,
             seed=seed,
@@ -141,42 +152,44 @@ def simulate(
             opening_stock=stock,
             reading=simulation.PAPER_READING if paper_reading else None,
         )
-
-    def trial(name: str) -> Any:
-        with warnings.catch_warnings(action="ignore", category=ElspWarning):
-            return run([name], min(replications, _TRIAL_REPLICATIONS), recover=True)
-
-    with warnings.catch_warnings(record=True, action="always", category=ElspWarning) as caught:
-        runs = run(rule or [RULE], replications, recover)
-        if strips != STRIP and set(rule or [RULE]).isdisjoint(PAPER_RULES):
+        if strips != STRIP and set(names).isdisjoint(PAPER_RULES):
             warn("--strips is ignored: it applies only to the papers' rules")
-        if recover and "fixed-cycle" not in (rule or ()):
-            warn("--recover is ignored: it applies only to the rule fixed-cycle")
+        if recover is not None and "fixed-cycle" not in names:
+            flag = "--recover" if recover else "--no-recover"
+            warn(f"{flag} is ignored: it applies only to the rule fixed-cycle")
         if history_sheet is not None and history is None:
             warn("--history-sheet is ignored: it applies only to a file in --demand")
     if save is not None:
         simulation.save_runs(runs, save)
+
+    assumptions = _assumptions(problem, demand, variation, backorders, shortage_cost)
+    if history is not None:
+        assumptions["demand"] = f"whole days drawn from {demand}"
+    long_run = warm_up is None and not opening_stock
+    if opening_stock:
+        assumptions["opening stock"] = f"as given: {' '.join(opening_stock)}"
+    elif not long_run:
+        assumptions["opening stock"] = "half of each item's peak stock on its own economic cycle"
+    if safety_stock := _safety_stock(names):
+        assumptions["safety stock"] = safety_stock
+    assumptions["reading"] = "the default (continuous time)"
+    if paper_reading:
+        assumptions["reading"] = "the papers' (whole days)"
     record: dict[str, Any] = {
         "problem": problem.name,
         "utilisation": problem.utilisation,
-        "days": days,
-        "warm_up": warm_up,
+        "question": runs.attrs["question"],
+        "days": runs.attrs["days"],
+        "warm_up": None if long_run else runs.attrs["warm_up"],
         "replications": replications,
         "seed": seed,
         "confidence": CONFIDENCE,
-        "assumptions": _assumptions(demand, variation, backorders, shortage_cost, paper_reading),
+        "assumptions": assumptions,
         "notes": [*problem.notes, *notes],
         "rules": _estimates(runs, "backorders" if backorders else "lost_sales"),
-        "deterministic": None,
+        "deterministic": _under_steady_demand(problem, follower),
         "warnings": [f"{each.message}." for each in caught],
     }
-    if history is not None:
-        record["assumptions"]["demand"] = f"whole days drawn from {demand}"
-    if opening_stock:
-        record["assumptions"]["opening stock"] = f"as given: {' '.join(opening_stock)}"
-    if schedule := diagnosis.deterministic_schedule(problem):
-        record["deterministic"] = {"method": DEFAULT_METHOD, "total_a_day": schedule.cost}
-        record["warnings"] += diagnosis.warnings(runs, schedule, trial)
     if as_json:
         typer.echo(json.dumps(record, indent=2))
     else:
@@ -202,25 +215,53 @@ def _opening_stock(texts: list[str], problem: Any) -> Any:
 
 
 def _assumptions(
-    demand: str, variation: float, backorders: bool, shortage_cost: float | None, paper: bool
+    problem: Any, demand: str, variation: float, backorders: bool, shortage_cost: float | None
 ) -> dict[str, str]:
-    """What an instance file does not say, and what stands in for it."""
-    from elspkit.simulation.policies.rules import Rule
-    from elspkit.simulation.setting import BACKORDER_FACTOR, LOST_SALE_FACTOR
-
+    """What an instance file does not say of demand and shortages, and what stands in for it."""
+    distribution = "normal cut at zero" if demand == "normal" else demand
+    if demand != "poisson":
+        distribution += f", coefficient of variation {variation:g}"
     if shortage_cost is not None:
         price = f"{shortage_cost:g}"
     else:
-        price = f"{BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR} days' holding cost"
+        price = f"{BACKORDER_FACTOR if backorders else problem.days_per_year:g} days' holding cost"
     fate, unit = ("backordered", "unit per day") if backorders else ("lost", "unit")
-    spread = "" if demand == "poisson" else f", coefficient of variation {variation:g}"
-    return {
-        "demand": f"daily, {demand}{' cut at zero' * (demand == 'normal')}{spread}",
-        "shortages": f"{fate}, at {price} per {unit}",
-        "opening stock": "half of each item's peak stock on its own economic cycle",
-        "safety stock": f"{Rule.safety_factor} standard deviations of demand, in the papers' rules",
-        "reading": "the papers' (whole days)" if paper else "the default (continuous time)",
-    }
+    return {"demand": f"daily, {distribution}", "shortages": f"{fate}, at {price} per {unit}"}
+
+
+def _safety_stock(names: list[str]) -> str:
+    from elspkit.simulation.policies.rules import Rule
+    from elspkit.simulation.policies.target_cycles import PAPER_RULES
+
+    rules = []
+    if "fixed-cycle" in names:
+        rules.append("by the newsvendor's rule, in fixed-cycle")
+    if not set(names).isdisjoint(PAPER_RULES):
+        rules.append(f"{Rule.safety_factor} standard deviations of demand, in the papers' rules")
+    return "; ".join(rules)
+
+
+def _follower(problem: Any, groups: Any, recover: bool) -> Any:
+    """fixed-cycle. Joint runs that are planned pay, where those made by chance often do not."""
+    from elspkit.simulation import FixedCycle
+    from elspkit.simulation.policies.timetable import joint_schedule
+    from elspkit.variants.joint_runs import MOST_ITEMS
+
+    if groups and len(problem) <= MOST_ITEMS:
+        return FixedCycle(joint_schedule(problem, groups), recover=recover)
+    return FixedCycle(groups=groups, recover=recover)
+
+
+def _under_steady_demand(problem: Any, follower: Any) -> dict[str, Any] | None:
+    """The cost of the schedule that fixed-cycle follows or would follow, if the plant has one."""
+    from elspkit.simulation import FixedCycle
+
+    try:
+        schedule = (follower or FixedCycle()).timetable(problem).schedule
+    except ElspError:
+        return None
+    method = "joint-runs" if schedule.rules.groups else "segerstedt"
+    return {"method": method, "total_a_day": schedule.cost}
 
 
 def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
@@ -253,15 +294,14 @@ def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
 
 
 def _print(record: dict[str, Any], summary: str) -> None:
-    console, days = plain_console(), f"{record['days']:,} days"
-    warm_up = f" after a warm-up of {record['warm_up']:,}" if record["warm_up"] else ""
+    console = plain_console()
     heading = {
         "problem": f"{record['problem']}: {summary}",
-        "replications": f"{record['replications']:,} of {days}{warm_up}, seed {record['seed']}",
+        "replications": f"{record['replications']:,}, with seed {record['seed']}",
         **{_LABELS.get(label, label): text for label, text in record["assumptions"].items()},
     }
     console.print(two_columns(heading), *record["notes"], sep="\n")
-    console.print(f"\nMeans over {days}, with {CONFIDENCE:.0%} confidence intervals.")
+    console.print(f"\nMeans and {CONFIDENCE:.0%} confidence intervals, over {record['question']}.")
     rules, table = record["rules"].values(), Table("", box=None, pad_edge=False)
     for name in record["rules"]:
         table.add_column(name, justify="right")
@@ -282,7 +322,7 @@ def _print(record: dict[str, Any], summary: str) -> None:
     if steady := record["deterministic"]:
         console.print(
             f"\nWith steady demand, a schedule costs {steady['total_a_day']:,.5g} per day "
-            f"(solve --method {steady['method']})."
+            f"({steady['method']}, with a short search)."
         )
     for warning in record["warnings"]:
         console.print(f"\nWarning: {warning}")

@@ -47,6 +47,7 @@ def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
             items=names,
             **values,  # type: ignore[arg-type]
             hours_per_day=reading.calendar.hours_per_day,
+            days_per_year=reading.calendar.days_per_year,
             name=path.stem,
             notes=table.report(),
             machines=machines,

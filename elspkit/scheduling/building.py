@@ -22,6 +22,7 @@ from elspkit.scheduling.timing import MOST_RUNS_OPTIMISED, zero_switch_timing
 from elspkit.solution import Solution
 
 MOST_RUNS = 200_000
+_TRIALS, _QUICK_TRIALS = 2_000, 500  # orders of runs, where equal lots do not pack
 
 
 def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> Schedule:
@@ -52,6 +53,12 @@ def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> 
     """
     values = per_item("frequency", frequencies, problem.items)
     return _build(problem, _whole_frequencies(problem, values), seed)[0]
+
+
+def quick_schedule(problem: Problem, frequencies: Integers) -> Schedule:
+    """`build_schedule` with a shorter search, which takes a fraction of a second."""
+    whole = _whole_frequencies(problem, frequencies.astype(float))
+    return _build(problem, whole, 0, _QUICK_TRIALS)[0]
 
 
 def time_sequence(problem: Problem, sequence: Iterable[Any], *, groups: Any = ()) -> Schedule:
@@ -143,7 +150,7 @@ def frequency_solution(
 
 
 def _build(
-    problem: Problem, frequencies: Integers, seed: int
+    problem: Problem, frequencies: Integers, seed: int, trials: int = _TRIALS
 ) -> tuple[Schedule, bool | None, list[str]]:
     """The schedule, whether equal lots pack, and notes."""
     whole_number("seed", seed, least=0)
@@ -156,15 +163,15 @@ def _build(
     notes = [f"{finding} in the formula's cycle of {cycle:.5g} days, so the runs are retimed."]
     if frequencies.sum() > MOST_RUNS_OPTIMISED:
         notes.append(f"With more than {MOST_RUNS_OPTIMISED} runs, idle times are not optimised.")
-    return _retimed(problem, tuple(frequencies), seed), False if settled else None, notes
+    return _retimed(problem, tuple(frequencies), seed, trials), False if settled else None, notes
 
 
 # Methods often agree on the frequencies, and this search takes most of their time.
 @lru_cache(maxsize=8)
-def _retimed(problem: Problem, counts: tuple[int, ...], seed: int) -> Schedule:
+def _retimed(problem: Problem, counts: tuple[int, ...], seed: int, trials: int) -> Schedule:
     frequencies = np.array(counts)
     lengths = run_lengths(problem, frequencies, float(best_cycle(problem, frequencies)))
-    timing = good_sequence(problem, frequencies, lengths, seed)
+    timing = good_sequence(problem, frequencies, lengths, seed, trials)
     return polish(problem, timing).schedule(problem)
 
 

@@ -10,11 +10,13 @@ from elspkit.scheduling.packing import search_gaps
 from elspkit.scheduling.searching import Moves, Order, cheaper, descend
 from elspkit.scheduling.timing import Timing, zero_switch_timing
 
-_MOST_RUNS_REORDERED, _MOST_TRIALS = 64, 2_000
+_MOST_RUNS_REORDERED = 64
 
 
-def good_sequence(problem: Problem, frequencies: Integers, lengths: Floats, seed: int) -> Timing:
-    """The better of two nearly even orders, improved by moving one run at a time."""
+def good_sequence(
+    problem: Problem, frequencies: Integers, lengths: Floats, seed: int, trials: int
+) -> Timing:
+    """The better of two nearly even orders, improved by up to `trials` moves of one run."""
     starts = [
         zero_switch_timing(problem, _nearly_even(frequencies, lengths, widest_first))
         for widest_first in (True, False)
@@ -28,7 +30,7 @@ def good_sequence(problem: Problem, frequencies: Integers, lengths: Floats, seed
 
     start = tuple(best.sequence.tolist())
     moves = partial(Moves, by_place=True)
-    order = descend(start, cost, _MOST_TRIALS, moves, seed=seed, finish_passes=True)
+    order = descend(start, cost, trials, moves, seed=seed, finish_passes=True)
     return zero_switch_timing(problem, np.array(order))
 
 

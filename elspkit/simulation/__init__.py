@@ -7,19 +7,17 @@ whose rules `Rule` implements, and a related simulation study of part grouping.
 Inside, `simulate` checks its options into a `Setting`, asks each policy for its `Controller`, runs
 them in the engine, and labels the result. Imports point down this list:
 
-- `experiments/` and `diagnosis`: `tune` and `sweep`, and the command's warnings.
+- `experiments/`: `tune` and `sweep`.
 - `simulating` and `results`: `simulate`, and the Dataset that it returns.
-- `unused`, `overload` and `misfit`: warnings of ignored inputs, of a plant that cannot keep up, and
-  of a schedule that was made for another.
-- `rehearsal`: trial runs before day 0, which settle how `FixedCycle` follows its schedule.
+- `unused`, `backlog` and `misfit`: warnings of ignored inputs, of a policy that cannot keep up, and
+  of a schedule that was made for another plant.
+- `rehearsal`: trial runs before day 0, which settle where `FixedCycle` enters its cycle.
 - `engine/`: the compiled loop over days, and the threads that run it.
-- `setting`, `demand` and `normals`: what all scenarios of a simulation share.
+- `setting`, `demand`, `cut_normal` and `normals`: what all scenarios of a simulation share.
 - `policies/`: what to make next.
 - `interface` and `interpretation`: what a policy sees and answers, and how the machine works.
 - `compiling`: Numba and its cache.
 """
-
-import sys
 
 from elspkit._groups import Group
 from elspkit.simulation.experiments.sweeping import sweep
@@ -56,18 +54,3 @@ __all__ = [
     "target_cycles",
     "tune",
 ]
-
-# A pickle names the module of its class, and these are the names that release 0.1 wrote.
-for _old, _new in {
-    "cycles": "policies.target_cycles",
-    "fixed_cycle": "policies.fixed_cycle",
-    "levels": "policies.levels",
-    "own": "policies.own",
-    "plant": "policies.groups",
-    "reading": "interpretation",
-    "rules": "policies.rules",
-    "running": "simulating",
-    "sweeping": "experiments.sweeping",
-    "tuning": "experiments.tuning",
-}.items():
-    sys.modules[f"{__name__}.{_old}"] = sys.modules[f"{__name__}.{_new}"]

@@ -1,11 +1,12 @@
 """Daily demand. Replication k's depends on the seed and on k, and on nothing else in the request.
 
-With mean d_i and coefficient of variation v_i, a day's demand is max(0, d_i (1 + v_i Z)) for a
-standard normal Z, or gamma with shape 1 / v_i^2, or Poisson. A history is resampled by whole days,
-which keeps the correlation between items.
+A day's demand has the mean d_i and the coefficient of variation v_i. It is normal and cut at zero,
+or gamma with shape 1 / v_i^2, or else Poisson. A history is resampled by whole days, which keeps
+the correlation between items.
 
 Replications come in blocks that share one NumPy generator, because starting a generator takes
-longer than drawing a year. A block is drawn day by day, so a longer run extends a shorter one.
+longer than drawing a year. In the long run each has a generator of its own. Demand is drawn day by
+day, so a longer run extends a shorter one.
 """
 
 import os
@@ -17,15 +18,15 @@ from typing import Any
 import numba
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from elspkit._checks import Floats, Integers
-from elspkit.errors import ElspError
+from elspkit.errors import ElspError, ProblemError
 from elspkit.files.history import read_history, require_days
 from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.units import Calendar
 from elspkit.problem import Problem
 from elspkit.simulation.compiling import machine_code
+from elspkit.simulation.cut_normal import before_the_cut
 from elspkit.simulation.policies.base import item_values
 
 BLOCK = 32  # Changing this changes every seeded result.
@@ -34,7 +35,10 @@ DISTRIBUTIONS = ("normal", "gamma", "poisson")
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """`kind` is a distribution, "history" or "replay". The arrays are in units per day."""
+    """`kind` is a distribution, "history" or "replay". The arrays are in units per day.
+
+    Policies plan with `mean` and `deviation`. For a replay, `mean` is the problem's demand rate.
+    """
 
     kind: str
     mean: Floats
@@ -45,12 +49,14 @@ class Demand:
     def of(cls, problem: Problem, demand: Any, variation: Any) -> "Demand":
         mean = problem.demand_rate
         if names_a_file(demand):
-            reading = Reading(Calendar(problem.hours_per_day))
+            reading = Reading(Calendar(problem.hours_per_day, days_per_year=problem.days_per_year))
             demand, _ = read_history(Path(demand), problem, reading)
         if not isinstance(demand, str):
             history = _checked_history(problem, demand)
-            kind = "history" if history.ndim == 2 else "replay"
-            return cls(kind, mean, history.reshape(-1, len(problem)).std(axis=0), history)
+            deviation = history.reshape(-1, len(problem)).std(axis=0)
+            if history.ndim == 3:
+                return cls("replay", mean, deviation, history)
+            return cls("history", history.mean(axis=0), deviation, history)
         if demand not in DISTRIBUTIONS:
             raise ElspError(
                 f"demand is {demand!r}: choose from {', '.join(DISTRIBUTIONS)}, or give a history"
@@ -59,15 +65,6 @@ class Demand:
             raise ElspError(f"a demand of {mean.max():g} per day is too large to be Poisson")
         spread = mean * item_values("variation", variation, problem)
         return cls(demand, mean, np.sqrt(mean) if demand == "poisson" else spread, np.empty(0))
-
-    def true_mean(self) -> Floats:
-        """The mean of what is drawn, which for a cut normal or a history is not `mean`."""
-        if self.history.size:
-            return self.history.reshape(-1, len(self.mean)).mean(axis=0)
-        if self.kind != "normal":
-            return self.mean
-        z = self.mean / np.maximum(self.deviation, 1e-9 * self.mean)
-        return self.mean * ndtr(z) + self.deviation * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
     def require(self, last_replication: int, days: int) -> None:
         """Raise if demand that is replayed does not reach that far."""
@@ -90,14 +87,26 @@ class Demand:
             return self._block(seed, number, room)
         return _part_of_block(self, seed, number, room.shape, tuple(wanted))
 
+    def draw_staggered(self, seed: int, replication: int, stagger: int, room: Floats) -> Floats:
+        """Demand for one replication, which leaves up to `stagger` of `room`'s days unused."""
+        stream = np.random.SeedSequence([int(replication), seed], spawn_key=[1])
+        random = np.random.Generator(np.random.SFC64(stream))
+        unused = int(random.random() * stagger)
+        return self._fill(random, room[unused:])
+
     def _block(self, seed: int, number: int, room: Floats) -> Floats:
-        shape, days, generator = room.shape, len(room), np.random.SFC64([number, seed])
-        random = np.random.Generator(generator)
-        if self.kind == "normal" and (fill := normal_drawer()):
-            fill(room.reshape(days, -1), generator.state["state"]["state"], *self._for_a_block)
-            return room
+        return self._fill(np.random.Generator(np.random.SFC64([number, seed])), room)
+
+    def _fill(self, random: np.random.Generator, room: Floats) -> Floats:
+        days, replications, items = shape = room.shape
         if self.kind == "normal":
-            return np.maximum(self.mean + self.deviation * random.standard_normal(shape), 0.0)
+            mu, sigma = self._before_the_cut[:, : replications * items]
+            rows = room.reshape(days, -1)
+            if fill := normal_drawer():
+                fill(rows, random.bit_generator.state["state"]["state"], mu, sigma)
+            else:
+                rows[:] = np.maximum(mu + sigma * random.standard_normal(rows.shape), 0.0)
+            return room
         if self.kind == "gamma":
             varies = self.deviation > 0
             form = (self.mean / np.where(varies, self.deviation, self.mean)) ** 2
@@ -107,8 +116,11 @@ class Demand:
         return self.history[random.integers(len(self.history), size=shape[:2])]
 
     @cached_property
-    def _for_a_block(self) -> tuple[Floats, Floats]:
-        return np.tile(self.mean, BLOCK), np.tile(self.deviation, BLOCK)
+    def _before_the_cut(self) -> Floats:
+        """A row of mu and a row of sigma, with the items repeated for a block's replications."""
+        variation = self.deviation / self.mean
+        parameters = self.mean * np.transpose([before_the_cut(each) for each in variation])
+        return np.tile(parameters, BLOCK)
 
 
 @lru_cache(maxsize=1)
@@ -137,10 +149,34 @@ def names_a_file(demand: Any) -> bool:
 
 
 def scaled(demand: Any, problem: Problem, utilisation: float) -> Any:
-    """The option `demand` for `problem.at_utilisation`: a history grows by the same factor."""
+    """The option `demand` for `problem.at_utilisation`.
+
+    A history is scaled to that utilisation. An array to replay grows like the demand rates.
+    """
     if isinstance(demand, str) and not names_a_file(demand):
         return demand
-    return Demand.of(problem, demand, 0).history * (float(utilisation) / problem.utilisation)
+    given = Demand.of(problem, demand, 0)
+    load = (given.mean / problem.production_rate).sum()
+    return given.history * (float(utilisation) / load) if load else given.history
+
+
+def planned_on(problem: Problem, demand: Demand) -> Problem:
+    """The problem with a history's mean demand in place of its own rates."""
+    if demand.kind != "history":
+        return problem
+    if not demand.mean.all():
+        raise ProblemError(
+            f"item {problem.items[demand.mean.argmin()]!r} sells nothing in the demand history: "
+            "give a longer history, or leave the item out of the problem"
+        )
+    try:
+        return problem.replace(demand_rate=demand.mean)
+    except ProblemError as error:
+        i = ((demand.mean - problem.demand_rate) / problem.production_rate).argmax()
+        raise ProblemError(
+            f"item {problem.items[i]!r} sells {demand.mean[i]:g} per day in the demand history, "
+            f"and {problem.demand_rate[i]:g} in the problem. At the history's rates, {error}"
+        ) from None
 
 
 def _checked_history(problem: Problem, demand: Any) -> Floats:

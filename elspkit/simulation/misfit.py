@@ -1,4 +1,4 @@
-"""Warn when a followed schedule was made for another plant, or for another opening stock."""
+"""Say when a followed schedule was made for another plant."""
 
 import math
 from collections.abc import Sequence
@@ -6,73 +6,64 @@ from itertools import product
 
 import numpy as np
 
-from elspkit._defaults import DAYS_PER_YEAR
-from elspkit.errors import warn
+from elspkit.errors import ElspError, warn
+from elspkit.schedule import Schedule
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fixed_cycle import FixedCycle, scheduled_groups
 from elspkit.simulation.policies.groups import item_table
-from elspkit.simulation.policies.timetable import timetable
-from elspkit.simulation.rehearsal import affordable, controller_for, rehearse
 from elspkit.simulation.setting import Setting
 
 _SETUPS = ("setup_time", "setup_cost", "joint_setup_time", "joint_setup_cost")
-_PLANNED_WITH = ("demand_rate", "production_rate", "joint_rate", *_SETUPS)
+_RATES = ("production_rate", "joint_rate")
 _ROUNDING = 1e-4  # the relative difference that a saved file may cause
-_NOTICEABLE_DAYS = 0.05  # of an item's demand
-_MOST_NAMED = 10
+# A history is a sample. Its mean contradicts a demand rate only if it differs by both of these.
+_SHARE_OF_THE_RATE, _STANDARD_ERRORS = 0.1, 3
 
 
 def warn_of_misfit(settings: Sequence[Setting], policies: Sequence[BasePolicy]) -> None:
-    """One warning of each kind, for the first scenario that it concerns."""
-    followers = [policy for policy in policies if isinstance(policy, FixedCycle)]
-    for find in (_other_plant, _other_stock):
-        messages = (find(setting, policy) for setting, policy in product(settings, followers))
-        if message := next(filter(None, messages), None):
-            warn(message)
+    """One warning, for the first scenario that it concerns. A history's misfit is an error."""
+    differences = []
+    for setting, policy in product(settings, policies):
+        if not isinstance(policy, FixedCycle) or policy.schedule is None:
+            continue
+        if setting.demand.kind == "history":
+            _require_rates_of(policy.schedule, setting)
+        if difference := _first_difference(policy, policy.schedule, setting):
+            differences.append((policy.label, difference))
+    if differences:
+        label, difference = differences[0]
+        warn(
+            f"the schedule of {label} was made for other data ({difference}), and may not keep "
+            "up. Solve the simulated problem, or simulate `schedule.problem`"
+        )
 
 
-def _other_plant(setting: Setting, policy: FixedCycle) -> str | None:
-    if policy.schedule is None:
-        return None
-    source, problem = policy.schedule.problem, setting.problem
+def _require_rates_of(schedule: Schedule, setting: Setting) -> None:
+    items, demand = setting.problem.items, setting.demand
+    planned = schedule.problem.to_frame()["demand_rate"][list(items)].to_numpy()
+    standard_error = demand.deviation / np.sqrt(len(demand.history))
+    allowed = np.maximum(_SHARE_OF_THE_RATE * planned, _STANDARD_ERRORS * standard_error)
+    excess = np.abs(demand.mean - planned) / allowed
+    if excess.max() > 1:
+        i = excess.argmax()
+        raise ElspError(
+            f"item {items[i]!r} sells {demand.mean[i]:g} per day in the demand history, and the "
+            f"schedule was made for {planned[i]:g}. Solve the problem with the history's mean "
+            "demand, or let FixedCycle find the schedule"
+        )
+
+
+def _first_difference(policy: FixedCycle, schedule: Schedule, setting: Setting) -> str | None:
+    source, problem = schedule.problem, setting.problem
     scheduled = tuple(group for group in policy.groups if group not in policy._unscheduled)
     order = [source.items.index(item) for item in problem.items]
-    planned = item_table(source, scheduled_groups(policy.schedule))[order]
+    planned = item_table(source, scheduled_groups(schedule))[order]
     simulated = item_table(problem, scheduled)
-    for field, (i, item) in product(_PLANNED_WITH, enumerate(problem.items)):
-        if not math.isclose(
-            then := planned[field][i], now := simulated[field][i], rel_tol=_ROUNDING
-        ):
-            return (
-                f"the schedule of {policy.label} was made for other data (a {field} of {then:g} "
-                f"for item {item!r}, not {now:g}), and may not keep up. Solve the simulated "
-                "problem, or simulate `schedule.problem`"
-            )
+    fields = [*_RATES, *_SETUPS]
+    if setting.demand.kind != "history":
+        fields.insert(0, "demand_rate")
+    for field, (i, item) in product(fields, enumerate(problem.items)):
+        then, now = planned[field][i], simulated[field][i]
+        if not math.isclose(then, now, rel_tol=_ROUNDING):
+            return f"a {field} of {then:g} for item {item!r}, not {now:g}"
     return None
-
-
-def _other_stock(setting: Setting, policy: FixedCycle) -> str | None:
-    """Name the items that steady demand exhausts from this stock, and not from the schedule's."""
-    if policy.recover or setting.opening_stock is None:
-        return None
-    problem, plan = setting.problem, controller_for(setting, policy)
-    cycle = policy.stretch * timetable(policy.schedule, problem).schedule.cycle_days
-    felt_until = affordable(max(DAYS_PER_YEAR, 2 * cycle), len(problem))
-    days = min(setting.days, felt_until - setting.warm_up)
-    if days < 1:
-        return None
-    given, own = (
-        rehearse(setting.steady(days, warm_up=setting.warm_up, opening_stock=stock), policy, [plan])
-        for stock in (setting.opening_stock, None)
-    )
-    missed = (given.named.unmet - own.named.unmet).ravel() / problem.demand_rate
-    worst = [i for i in np.argsort(-missed, kind="stable") if missed[i] > _NOTICEABLE_DAYS]
-    if not worst:
-        return None
-    names = ", ".join(repr(problem.items[i]) for i in worst[:_MOST_NAMED])
-    names += f" and {len(worst) - _MOST_NAMED} more" * (len(worst) > _MOST_NAMED)
-    return (
-        f"from this opening stock, {policy.label} runs out of item{'s' * (len(worst) > 1)} {names} "
-        f"even under steady demand (the worst for {missed.max():.3g} days). Give it recover=True "
-        '(--recover), or start from the schedule\'s own stock with opening_stock="policy"'
-    )

@@ -68,7 +68,7 @@ def to_dataset(
         "item": list(setting.problem.items),
     }
     if output.stock.size:
-        coordinates["day"] = np.arange(1, setting.all_days + 1)
+        coordinates["day"] = np.arange(1, setting.shown_days + 1)
         daily = ("day", "item")
         variables["stock"] = variable((*path, *daily), output.stock, "units", "evening stock")
         variables["daily_demand"] = variable(
@@ -84,8 +84,9 @@ def attributes(setting: Setting) -> dict[str, Any]:
     return {
         "elspkit_simulation_format": FORMAT_VERSION,
         "problem": setting.problem.name,
+        "question": setting.question,
         "days": setting.days,
-        "warm_up": setting.warm_up,
+        "warm_up": "long run" if setting.long_run else setting.warm_up,
         "seed": str(setting.seed),  # NetCDF has no integers beyond 64 bits.
         "demand": setting.demand.kind,
         "shortages": "backorders" if setting.backorders else "lost sales",
@@ -182,7 +183,8 @@ def run_log(runs: xr.Dataset) -> pd.DataFrame:
     pandas.DataFrame
         A row for each scenario, replication and run. `item` is the one that the policy chose, and
         `joint` says whether its group was made with it. `setup_start`, and the `start` and `end`
-        of production, are in days since the warm-up began.
+        of production, are in days since a `warm_up` began. In the long run they count from the
+        first day of the results, and the first run may have begun before it.
     """
     if "run_item" not in runs:
         raise ElspError("these results have no run log: simulate with log=True")

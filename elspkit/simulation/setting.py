@@ -1,90 +1,156 @@
 """All that the scenarios of one simulation share: the problem, its demand and the options."""
 
-import inspect
-from copy import copy
-from dataclasses import KW_ONLY, InitVar, dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Integers, whole_number
-from elspkit._defaults import DAYS_PER_YEAR, DEMAND, VARIATION
+from elspkit._checks import Floats, Integers, whole_number
+from elspkit._defaults import DEMAND, VARIATION
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
-from elspkit.simulation.demand import Demand
+from elspkit.simulation.demand import BLOCK, Demand, planned_on
 from elspkit.simulation.interpretation import Reading
-from elspkit.simulation.policies.base import item_values
+from elspkit.simulation.policies.base import Conditions, item_values
+from elspkit.simulation.policies.fingerprint import ADDED_LATER
 from elspkit.simulation.policies.target_cycles import half_a_lot
 
-# Default shortage costs, as multiples of the holding cost h. At a carrying rate of 10%, a lost sale
-# costs the papers' 10% of the unit cost. For a backorder cost b, the critical ratio b / (b + h) is
-# 95%, the service level behind the papers' safety factor.
-LOST_SALE_FACTOR = DAYS_PER_YEAR
-BACKORDER_FACTOR = 19
+# The long run is the forty years that follow ten of warm-up.
+WARM_UP_YEARS, LONG_RUN_YEARS = 10, 40
+# For the library's own trials, far beyond any replication that a user simulates.
+OWN_REPLICATIONS = 2**40 + np.arange(64)
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """The options of `simulate`, which are checked and converted on the way in.
+    """The options of `simulate`, as `setting_for` has checked and converted them.
 
-    `demand` becomes a `Demand`, `reading` a `Reading`, and `shortage_cost` an array by item. So
-    does `opening_stock`, which becomes None if each policy has its own.
+    `problem` has the demand rates that policies plan with. `opening_stock` is None if each policy
+    has its own. In the long run, each replication's warm-up is shorter than `warm_up` by a random
+    number of days below `stagger`, so that no two meet the same part of a long cycle.
     """
 
     # A sweep's checkpoint holds a digest of these fields, in this order.
     problem: Problem
-    _: KW_ONLY
-    days: int = DAYS_PER_YEAR
-    warm_up: int = 0
-    seed: int = 0
-    demand: Any = DEMAND
-    variation: InitVar[Any] = VARIATION
-    backorders: bool = False
-    shortage_cost: Any = None
-    opening_stock: Any = None
-    reading: Any = None
+    days: int
+    warm_up: int
+    seed: int
+    demand: Demand
+    backorders: bool
+    shortage_cost: Floats
+    opening_stock: Floats | None
+    reading: Reading
+    stagger: int = field(default=0, metadata={ADDED_LATER: True})
 
-    def __post_init__(self, variation: Any) -> None:
-        problem, backorders, stock = self.problem, self.backorders, self.opening_stock
-        if not isinstance(problem, Problem):
-            raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
-        if not isinstance(self.reading, Reading | None):
-            raise ElspError(f"reading must be a Reading, not {self.reading!r}")
-        if isinstance(backorders, str):  # "no" would count as true.
-            raise ElspError(f"backorders is {backorders!r}, and must be True or False")
-        usual_cost = problem.holding_cost * (BACKORDER_FACTOR if backorders else LOST_SALE_FACTOR)
-        shortage_cost = usual_cost if self.shortage_cost is None else self.shortage_cost
-        if stock is None:
-            stock = half_a_lot(problem)
-        own = isinstance(stock, str) and stock == "policy"
-        if not own:
-            stock = item_values("opening_stock", stock, problem, signed=backorders)
-        vars(self).update(
-            days=whole_number("days", self.days),
-            warm_up=whole_number("warm_up", self.warm_up, least=0),
-            seed=whole_number("seed", self.seed, least=0),
-            demand=Demand.of(problem, self.demand, variation),
-            backorders=bool(backorders),
-            shortage_cost=item_values("shortage_cost", shortage_cost, problem),
-            opening_stock=None if own else stock,
-            reading=self.reading or Reading(),
-        )
+    @property
+    def long_run(self) -> bool:
+        return self.stagger > 0
 
     @property
     def all_days(self) -> int:
+        """The most days that a replication lasts."""
         return self.warm_up + self.days
 
-    def steady(self, days: int, **changes: Any) -> "Setting":
-        """A copy in which every day brings exactly the mean demand, without a warm-up."""
-        mean, other = self.problem.demand_rate, copy(self)
-        history = np.broadcast_to(mean, (1, days + changes.get("warm_up", 0), len(mean)))
-        demand = Demand("replay", mean, 0 * mean, history)
-        vars(other).update({"days": days, "warm_up": 0, "demand": demand} | changes)
-        return other
+    @property
+    def shown_days(self) -> int:
+        """The days in `paths` and `log`, which have a warm-up only if the caller chose it."""
+        return self.days if self.long_run else self.all_days
+
+    @property
+    def block(self) -> int:
+        """The number of replications whose demand is drawn together."""
+        return 1 if self.long_run else BLOCK
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(self.demand.deviation, self.shortage_cost, self.backorders, self.reading)
+
+    @property
+    def question(self) -> str:
+        """What the results are of, in words."""
+        if self.long_run:
+            words = f"{self.days:,} days of the long run"
+        elif self.warm_up:
+            words = f"{self.days:,} days after a warm-up of {self.warm_up:,}"
+        else:
+            words = f"the first {self.days:,} days from the opening stock"
+        if self.demand.kind == "history":
+            words += f", for this history of {len(self.demand.history):,} days alone"
+        return words
+
+    def draw(self, replications: Integers, room: Floats) -> Floats:
+        """Demand by day, replication and item, for one `block`. Its last `days` count."""
+        if self.long_run:
+            return self.demand.draw_staggered(self.seed, replications[0], self.stagger, room)
+        return self.demand.draw(self.seed, replications, room)
+
+
+def setting_for(problem: Problem, **options: Any) -> Setting:
+    """The setting that `simulate` would use with these options."""
+    if unknown := options.keys() - OPTIONS.keys():
+        raise ElspError(
+            f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
+        )
+    return _checked_setting(problem, **options)
+
+
+def _checked_setting(
+    problem: Problem,
+    *,
+    days: int | None = None,
+    warm_up: int | None = None,
+    seed: int = 0,
+    demand: Any = DEMAND,
+    variation: Any = VARIATION,
+    backorders: bool = False,
+    shortage_cost: Any = None,
+    opening_stock: Any = None,
+    reading: Reading | None = None,
+) -> Setting:
+    if not isinstance(problem, Problem):
+        raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
+    if not isinstance(reading, Reading | None):
+        raise ElspError(f"reading must be a Reading, not {reading!r}")
+    if isinstance(backorders, str):  # "no" would count as true.
+        raise ElspError(f"backorders is {backorders!r}, and must be True or False")
+    demand = Demand.of(problem, demand, variation)
+    problem = planned_on(problem, demand)
+
+    year = whole_year(problem)
+    stagger = 0
+    if warm_up is None and opening_stock is None and demand.kind != "replay":
+        warm_up = (WARM_UP_YEARS + LONG_RUN_YEARS) * year
+        stagger = LONG_RUN_YEARS * year
+
+    if shortage_cost is None:
+        shortage_cost = Conditions.usual(problem, backorders).shortage_cost
+    if opening_stock is None:
+        opening_stock = half_a_lot(problem)
+    if isinstance(opening_stock, str) and opening_stock == "policy":
+        opening_stock = None
+    else:
+        opening_stock = item_values("opening_stock", opening_stock, problem, signed=backorders)
+    return Setting(
+        problem=problem,
+        days=whole_number("days", year if days is None else days),
+        warm_up=whole_number("warm_up", 0 if warm_up is None else warm_up, least=0),
+        seed=whole_number("seed", seed, least=0),
+        demand=demand,
+        backorders=bool(backorders),
+        shortage_cost=item_values("shortage_cost", shortage_cost, problem),
+        opening_stock=opening_stock,
+        reading=reading or Reading(),
+        stagger=stagger,
+    )
 
 
 # Each option with its default.
-OPTIONS = {name: getattr(Setting, name) for name in list(inspect.signature(Setting).parameters)[1:]}
+OPTIONS = dict(_checked_setting.__kwdefaults__ or {})
+
+
+def whole_year(problem: Problem) -> int:
+    """The problem's year, in whole days."""
+    return max(round(problem.days_per_year), 1)
 
 
 def replication_count(replications: Any) -> int:

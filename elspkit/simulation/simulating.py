@@ -6,19 +6,25 @@ from typing import Any
 import xarray as xr
 
 from elspkit._cores import thread_count
-from elspkit._defaults import DAYS_PER_YEAR, DEMAND, RULE, VARIATION
+from elspkit._defaults import DEMAND, POLICY, VARIATION
 from elspkit._progress import progress_bar
-from elspkit.errors import ElspError, warn
+from elspkit.errors import warn
 from elspkit.problem import Problem
+from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.misfit import warn_of_misfit
-from elspkit.simulation.overload import warn_of_backlog, warn_of_load
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_scenarios
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import to_dataset
-from elspkit.simulation.setting import OPTIONS, Setting, replication_count, replication_numbers
+from elspkit.simulation.setting import (
+    OPTIONS,
+    Setting,
+    replication_count,
+    replication_numbers,
+    setting_for,
+)
 from elspkit.simulation.unused import changed, warn_of_unused
 
 REPLICATIONS = 100
@@ -26,12 +32,12 @@ REPLICATIONS = 100
 
 def simulate(
     problem: Problem,
-    policies: Any = RULE,
+    policies: Any = POLICY,
     *,
-    days: int = DAYS_PER_YEAR,
+    days: int | None = None,
     replications: Any = REPLICATIONS,
     seed: int = 0,
-    warm_up: int = 0,
+    warm_up: int | None = None,
     demand: Any = DEMAND,
     variation: Any = VARIATION,
     backorders: bool = False,
@@ -49,6 +55,10 @@ def simulate(
     Pass the result to `elspkit.simulation.summary` for a table of mean costs and fill rates, with
     confidence intervals. The policies have common random numbers, so their differences are paired.
 
+    By default a replication is a typical year of the long run: it starts on a random day of the
+    forty years that follow ten of warm-up. With `warm_up`, `opening_stock` or demand to replay,
+    all replications start on the same day. The result's attribute `question` says which it is.
+
     Each morning a day's demand leaves stock at once. Within the day time is continuous, and a
     policy is asked what to make whenever the machine is free. A value for the items is one number
     for all, a list, or a mapping by name.
@@ -57,35 +67,39 @@ def simulate(
     ----------
     problem : Problem
         The items to make. Its demand rates are the mean daily demands.
-    policies : policy, str, function, or a list or mapping of them, default "fransoo"
+    policies : policy, str, function, or a list or mapping of them, default "fixed-cycle"
         A `Rule`, `Levels`, `FixedCycle` or `Policy`, a function of your own, or a name. "emq",
         "doll-whybark" and "fransoo" are published rules that make the item that will run out first;
         "levels" is an (s, S) policy; "fixed-cycle" follows a schedule. Each policy is a scenario,
         and a mapping gives the scenarios their names.
-    days : int, default 240
-        The working days to simulate after the warm-up. Costs are totals over them.
+    days : int, optional
+        The working days that count. Costs are totals over them. By default the problem's
+        `days_per_year`.
     replications : int or list of int, default 100
         How many independent replications to run, or which ones, as in [17]. A replication is the
         same alone or in any batch, and a longer run extends a shorter one.
     seed : int, default 0
         With a replication's number, it fixes the demand.
-    warm_up : int, default 0
-        Days to simulate first, which the results leave out.
+    warm_up : int, optional
+        Days to simulate first, which the costs leave out. 0 counts from the opening stock.
     demand : {"normal", "gamma", "poisson"}, DataFrame, path or array, default "normal"
-        The distribution of daily demand, where the normal is cut at zero. Or a history, with a row
-        for each day and a column for each item, from which whole days are drawn with replacement.
-        One whose dates or labels show weeks or months is refused.
+        The distribution of daily demand. The normal is cut at zero, and has the stated mean and
+        variation after the cut. Or a history, with a row for each day and a column for each item,
+        from which whole days are drawn with replacement. Policies then plan with the history's
+        means and standard deviations, in place of the problem's demand rates. A history whose
+        dates or labels show weeks or months is refused.
         An array by replication, day and item is replayed as it stands. Policies then plan with
-        the problem's demand rates and the history's standard deviations.
+        the problem's demand rates and the array's standard deviations.
     variation : float, list or mapping, default 0.1
         The coefficient of variation of normal or gamma demand. 0 makes it constant.
     backorders : bool, default False
         Whether unmet demand waits. Otherwise it is lost.
     shortage_cost : float, list or mapping, optional
-        Cost per lost unit, or with `backorders` per unit per day. By default 240 days' holding
+        Cost per lost unit, or with `backorders` per unit per day. By default a year's holding
         cost for a lost unit, and 19 times the holding cost for a backordered one.
     opening_stock : float, list, mapping or "policy", optional
-        In units. By default half of the peak stock on the item's own economic cycle. "policy" gives
+        The stock on day 0, in units. Unless there is a `warm_up`, the costs then count from that
+        day. By default half of the peak stock on the item's own economic cycle. "policy" gives
         each policy its own: half of the order-up-to level, or for `FixedCycle` its schedule's. A
         function of yours has no such level, and keeps the default. With `backorders`, a negative
         stock is a backlog.
@@ -93,12 +107,12 @@ def simulate(
         An interpretation of how the machine and the published rules work in detail. By default
         `Reading()`.
     paths : bool, default False
-        Also return each day's stock and demand, the warm-up included.
+        Also return each day's stock and demand. A `warm_up` is included, but not the long run's.
     log : bool, default False
-        Also return every run, the warm-up included. `run_log` makes them a table.
+        Also return every run of those days. `run_log` makes them a table.
     compiled : bool, default True
         False runs the same simulation slowly as plain Python, where `print`, `breakpoint` and
-        tracebacks work in your own policy.
+        tracebacks work in your own policy. Add `warm_up=0`, or decades pass first.
     threads : int, optional
         By default one for each core. It never changes a result.
     progress : bool, optional
@@ -130,8 +144,8 @@ def simulate(
     Warns
     -----
     ElspWarning
-        If an input has no effect, the simulated utilisation differs from the problem's, the
-        backlog keeps growing, or a followed schedule does not fit the plant or its opening stock.
+        If an input has no effect, the backlog keeps growing, or a followed schedule was made for
+        another plant.
 
     Examples
     --------
@@ -140,7 +154,7 @@ def simulate(
     >>> dict(runs.cost.sizes)
     {'component': 3, 'scenario': 2, 'replication': 20, 'item': 10}
     """
-    setting = Setting(
+    setting = setting_for(
         problem,
         days=days,
         warm_up=warm_up,
@@ -179,20 +193,10 @@ def simulate(
     return to_dataset(setting, {"scenario": list(scenarios)}, numbers, output, log=log)
 
 
-def setting_for(problem: Problem, **options: Any) -> Setting:
-    """The setting that `simulate` would use with these options."""
-    if unknown := options.keys() - OPTIONS.keys():
-        raise ElspError(
-            f"there is no option {min(unknown)!r} here: choose from {', '.join(OPTIONS)}"
-        )
-    return Setting(problem, **options)
-
-
 def warn_of_inputs(
     settings: Sequence[Setting], policies: Sequence[BasePolicy], given: Collection[str]
 ) -> set[str]:
     """Give every warning that needs no results. Return the names of the inputs that are unused."""
     unused = warn_of_unused(settings, policies, given)
-    warn_of_load(settings)
     warn_of_misfit(settings, policies)
     return unused

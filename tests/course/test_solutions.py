@@ -26,7 +26,7 @@ CHANGES = {
         '"hinge", "bracket", "clip"]\ncovers': '"clip", "bracket", "clip", "hinge"]\ncovers',
         "target = 33.5": "target = 32.2",
     },
-    5: {'"variation": 0.3': '"variation": 0.15', "=1000,": "=50,", "=100,": "=12,"},
+    5: {"variation=0.3,": "variation=0.15, replications=12,", "=1000,": "=50,"},
     6: {
         "hours = 8": "hours = 11",
         '"2", "3", joint_setup': '"8", "9", joint_setup',

@@ -68,7 +68,7 @@ def test_tuned_policies(run):
     costs = run("experiments", "tuned_policies", "bound_checks", pairs=pairs, **small)("own_plant")
     # With one evaluation, tuning leaves our policy as it starts.
     schedule = elspkit.solve(PLANT, "joint-runs", groups=pairs, effort=0.05).schedule
-    policy = FixedCycle(schedule, safety=1.5, recover=True)
+    policy = FixedCycle(schedule)
     forty_years = {"warm_up": 480, "days": 9600, "replications": [32, 33], "variation": 0.2}
     total = summary(elspkit.simulate(PLANT, policy, **forty_years))["total"].item() / 40
     assert costs["total"]["ours"] == pytest.approx(total, rel=1e-5)

@@ -65,4 +65,6 @@ def test_the_command_reads_a_history_with_its_options(as_csv, plant):
     flags = ["--demand", str(sales), "--unit", "history=tonnes", "--replications", "2", "--json"]
     record = json.loads(CliRunner().invoke(app, ["simulate", str(plant), *flags]).stdout)
     runs = elspkit.simulate(elspkit.load(plant), demand=DAYS, replications=2)
-    assert record["rules"]["fransoo"]["total"]["mean"] == pytest.approx(float(runs.cost.sum()) / 2)
+    assert record["rules"]["fixed-cycle"]["total"]["mean"] == pytest.approx(
+        float(runs.cost.sum()) / 2
+    )

@@ -18,7 +18,7 @@ def command(line, *more):
 def test_the_json_has_the_librarys_numbers(bomberger):
     result = command("bomberger --rule fransoo --days 100 --replications 30 --seed 4 --json")
     rule = json.loads(result.stdout)["rules"]["fransoo"]
-    expected = summary(simulate(bomberger, days=100, replications=30, seed=4)).iloc[0]
+    expected = summary(simulate(bomberger, "fransoo", days=100, replications=30, seed=4)).iloc[0]
     assert rule["total"] == pytest.approx({"mean": expected.total, "half_width": expected.total_ci})
     assert rule["lost_sales"]["mean"] == pytest.approx(expected.shortage)
     assert sum(item["total"]["mean"] for item in rule["items"].values()) == pytest.approx(
@@ -37,7 +37,7 @@ def test_the_json_has_the_librarys_numbers(bomberger):
 )
 def test_it_recovers_from_a_given_opening_stock(bomberger, flags, stock):
     if isinstance(stock, dict):
-        default = simulate(bomberger, days=1, replications=1).opening_stock.squeeze()
+        default = simulate(bomberger, days=1, warm_up=0, replications=1).opening_stock.squeeze()
         stock = default.to_series().to_dict() | stock
     result = command(f"bomberger --rule fixed-cycle --recover --json --opening-stock {flags}")
     expected = summary(
@@ -62,7 +62,8 @@ def test_a_file_with_options_and_one_replication(tmp_path):
         "[b]olt,10,100,50,2,1\nnut,20,100,0,0,0\n"
     )
     options = (
-        "--carrying-rate 0.2 --utilisation 0.5 --backorders --group [b]olt+nut --replications 1"
+        "--carrying-rate 0.2 --utilisation 0.5 --backorders --group [b]olt+nut --replications 1 "
+        "--rule fransoo"
     )
     result = command(f"{options} --json", plant, "--save", tmp_path / "runs.nc")
     record = json.loads(result.stdout)
@@ -99,29 +100,27 @@ FREE_SETUPS = "a,150,500,0,1,0.7\nb,140,480,0,1,1\nc,130,460,0,1,1.3\n"
 
 
 @pytest.mark.parametrize("rows", [SPARE_TIME, FREE_SETUPS], ids=["spare time", "free setups"])
-def test_a_rule_that_thrashes_gets_a_warning_whose_advice_works(rows, tmp_path):
-    plant, options = tmp_path / "plant.csv", "--variation 0 --replications 2"
+def test_with_no_options_it_follows_a_schedule_in_the_long_run(rows, tmp_path):
+    plant = tmp_path / "plant.csv"
     plant.write_text(HEADER + rows)
-    record = json.loads(command(f"{options} --json", plant).stdout)
-    steady = elspkit.solve(elspkit.load(plant), "segerstedt").cost
+    record = json.loads(command("--json --days-per-year 250", plant).stdout)
+    problem = elspkit.load(plant, days_per_year=250)
+    steady = elspkit.solve(problem, "segerstedt").cost
     assert record["deterministic"]["total_a_day"] == pytest.approx(steady)
-    (warning,) = record["warnings"]
-    assert warning.startswith("fransoo switches too often")
-    text = " ".join(command(options, plant).stdout.split())
-    assert warning in text
-    assert f"a schedule costs {steady:,.5g} per day" in text
-
-    advice = warning.partition("Try ")[2].partition(",")[0]
-    better = json.loads(command(f"{options} --json {advice}", plant).stdout)
-    (cost,) = (rule["total_a_day"]["mean"] for rule in better["rules"].values())
-    assert cost < record["rules"]["fransoo"]["total_a_day"]["mean"] / 2
-    assert f"about {cost:,.5g} per day" in warning
-    assert better["warnings"] == []
+    expected = summary(simulate(problem, replications=1000)).total.item()
+    assert record["rules"]["fixed-cycle"]["total"]["mean"] == pytest.approx(expected)
+    assert (record["days"], record["warm_up"], record["warnings"]) == (250, None, [])
+    text = " ".join(command("--days-per-year 250", plant).stdout.split())
+    for words in ("over 250 days of the long run", "250 days' holding", f"costs {steady:,.5g} per"):
+        assert words in text
 
 
-@pytest.mark.parametrize("days", [2, 240])
-def test_a_rule_that_suits_the_plant_gets_no_warning(days):
-    assert "Warning" not in command(f"bomberger --replications 20 --days {days}").stdout
+def test_its_default_policy_gains_from_a_group():
+    apart, jointly = (
+        json.loads(command(f"bomberger --replications 50 --json {flag}").stdout)["rules"].popitem()
+        for flag in ("", "--group 8+9")
+    )
+    assert jointly[1]["total"]["mean"] < 0.9 * apart[1]["total"]["mean"]
 
 
 def test_saving_over_the_input_is_refused_before_the_run(tmp_path, monkeypatch):

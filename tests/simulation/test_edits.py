@@ -163,7 +163,7 @@ def test_a_checkpoint_is_sampled_where_its_digest_misses_an_edit(two_items, tmp_
     notebook.run("DAYS = 5")
     sweep(*call, checkpoint=tmp_path / "new")
     shutil.copy(tmp_path / "new/sweep.json", tmp_path / "old")
-    assert json.loads((tmp_path / "old/sweep.json").read_text())["format"] == 3
+    assert json.loads((tmp_path / "old/sweep.json").read_text())["format"] == 4
     with pytest.raises(ElspError, match="differs in: policies"):
         sweep(*call, checkpoint=tmp_path / "old")
 

@@ -30,7 +30,7 @@ def test_a_limit_on_the_address_space_counts_as_memory(bomberger):
     process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 3 * 10**8, old[1]))
     try:
         with pytest.raises(elspkit.ElspError, match=r"needs 0.5 GB of memory, and 0.3 GB"):
-            simulate(bomberger, replications=500_000)
+            simulate(bomberger, warm_up=0, replications=500_000)
     finally:
         process.rlimit(psutil.RLIMIT_AS, old)
 
@@ -74,15 +74,16 @@ def test_without_the_compiler_the_costs_are_the_same(bomberger):
 import sys, pandas, elspkit
 from elspkit.simulation import idle
 problem = elspkit.load("bomberger")
-runs = elspkit.simulate(problem, ["emq", lambda i, m: idle()], days=30, replications=1)
+runs = elspkit.simulate(problem, ["emq", lambda i, m: idle()], days=30, warm_up=0, replications=1)
 print(runs.cost.sum().item())
 history = pandas.DataFrame([problem.demand_rate], columns=problem.items)
-elspkit.sweep(problem, "emq", {"utilisation": [0.5]}, demand=history, days=1, replications=1)
+options = {"days": 1, "warm_up": 0, "replications": 1}
+elspkit.sweep(problem, "emq", {"utilisation": [0.5]}, demand=history, **options)
 """
     done = python(script, NUMBA_DISABLE_JIT="1")
     assert done.stderr == ""
     policies = ["emq", lambda items, machine: elspkit.simulation.idle()]
-    expected = simulate(bomberger, policies, days=30, replications=1, compiled=False)
+    expected = simulate(bomberger, policies, days=30, warm_up=0, replications=1, compiled=False)
     assert float(done.stdout) == pytest.approx(expected.cost.sum().item(), rel=1e-12)
 
 

@@ -42,11 +42,11 @@ def test_a_stretched_schedule_acts_like_a_longer_one(two_items):
 
 def test_without_chance_it_makes_the_schedules_runs_at_its_cost(joint):
     days = round(100 * joint.cycle_days)
-    years = simulate(PAIR, FixedCycle(joint), days=days, log=True, **STEADY)
+    years = simulate(PAIR, FixedCycle(joint, safety=2), days=days, log=True, **STEADY)
     assert run_log(years)["joint"][:8].tolist() == [run.item == "8+9" for run in joint.runs] * 4
     assert years.unmet.sum() == 0
-    days_of_safety_stock = 2
-    expected = joint.cost + days_of_safety_stock * PAIR.holding_cost @ PAIR.demand_rate
+    days_above_plan = 2 - 1 / 2  # On average, the morning's demand leaves half a day early.
+    expected = joint.cost + days_above_plan * PAIR.holding_cost @ PAIR.demand_rate
     assert years.cost.sum() / days == pytest.approx(expected, rel=0.005)
 
 
@@ -150,7 +150,7 @@ def test_with_steady_demand_no_plant_loses_sales_or_drifts(schedule):
 
 
 @pytest.mark.parametrize("schedule", [heavy_load, one_group])
-def test_plants_that_once_failed_keep_to_their_schedules(schedule):
+def test_hard_plants_keep_to_their_schedules(schedule):
     assert_keeps_to_the_schedule(schedule())
 
 
@@ -170,7 +170,8 @@ def test_with_backorders_tuning_finds_the_textbooks_negative_levels(policy):
         demand_rate=[100], production_rate=500, setup_cost=400, setup_time=0, holding_cost=0.01
     )
     options = {"backorders": True, "shortage_cost": 0.02, "variation": 0, "days": 4800}
-    found = tune(plant, policy, evaluations=400, replications=1, test_replications=2, **options)
+    options |= {"least_fill_rate": 0, "replications": 1, "test_replications": 2}
+    found = tune(plant, policy, evaluations=400, **options)
     textbook = np.sqrt(2 * 400 * 100 * 0.01 * (1 - 100 / 500) * 0.02 / (0.01 + 0.02))
     assert found.summary().total["tuned"] / 4800 == pytest.approx(textbook, rel=0.02)
     assert summary(found.runs).fill_rate["tuned"] == pytest.approx(2 / 3, abs=0.06)

@@ -32,16 +32,18 @@ def test_an_own_policy_equals_the_built_in_that_it_imitates(bomberger, compiled)
     groups = ["2+3+10", "8+9"]
     own = Policy(lowest_first, groups=groups, join_below=12 * bomberger.demand_rate)
     built_in = Levels(groups=groups, reorder=6, up_to=30, joint_up_to=30, join_below=12)
-    runs = simulate(bomberger, {"a": own}, replications=1, compiled=compiled, log=True)
+    runs = simulate(bomberger, {"a": own}, warm_up=0, replications=1, compiled=compiled, log=True)
     xr.testing.assert_identical(
-        runs, simulate(bomberger, {"a": built_in}, replications=1, log=True)
+        runs, simulate(bomberger, {"a": built_in}, warm_up=0, replications=1, log=True)
     )
     assert run_log(runs)["joint"].any()
 
 
 def test_built_in_rules_run_uncompiled_too(bomberger):
     rules = [Rule("emq", groups="8+9"), "fixed-cycle"]
-    fast, slow = (simulate(bomberger, rules, replications=1, days=60, compiled=c) for c in (1, 0))
+    fast, slow = (
+        simulate(bomberger, rules, warm_up=0, replications=1, days=60, compiled=c) for c in (1, 0)
+    )
     xr.testing.assert_allclose(fast, slow, rtol=1e-12)
 
 
@@ -58,7 +60,7 @@ def test_memory_interrupts_and_timed_idling(two_items):
 
     policy = Policy(in_turn, interrupt=after)
     with pytest.warns(ElspWarning, match="writes to items.stock,"):
-        runs = simulate(two_items, policy, days=9, replications=2, log=True)
+        runs = simulate(two_items, policy, days=9, warm_up=0, replications=2, log=True)
     expected = [["b", False, 0.25, 0.75, 3], ["a", False, 3, 3.5, 6], ["b", False, 6, 6.5, 9]]
     assert run_log(runs).to_numpy().tolist() == expected * 2
     sold = runs.demand - runs.unmet
@@ -137,7 +139,7 @@ def test_a_function_that_cannot_be_compiled_is_explained_and_still_runs_uncompil
     with pytest.raises(ElspError, match=r"(?s)spy cannot be compiled.*test_own.py") as error:
         simulate(two_items, spy)
     assert len(str(error.value)) < 900
-    simulate(two_items, spy, days=3, replications=1, compiled=False)
+    simulate(two_items, spy, days=3, warm_up=0, replications=1, compiled=False)
     assert times == [0, 1, 2]
 
 

@@ -1,11 +1,10 @@
-"""`FixedCycle(recover=True)` gets on to its cycle from any stock."""
+"""`FixedCycle` gets on to its cycle from any stock."""
 
 import numpy as np
 import pytest
 import xarray as xr
 
 import elspkit
-from elspkit.errors import ElspWarning
 from elspkit.simulation import FixedCycle, Rule, simulate, summary, sweep
 from tests.helpers import ROOT, random_problem
 from tests.simulation.plants import heavy_load, one_group
@@ -24,13 +23,14 @@ TABLE_3 = [2200, 1200, 2200, 3700, 1100, 450, 540, 800, 1300, 1300]
 )
 def test_the_first_year_is_cheaper_than_under_any_rule(schedule, stock, cost, fill_rate):
     rules = [Rule(name, groups=schedule.rules.groups) for name in ("emq", "fransoo")]
-    policies = [FixedCycle(schedule, recover=True), *rules]
-    table = summary(simulate(schedule.problem, policies, opening_stock=stock, replications=300))
+    policies = [FixedCycle(schedule, safety=2), *rules]
+    table = summary(
+        simulate(schedule.problem, policies, opening_stock=stock, warm_up=0, replications=300)
+    )
     assert table.total.iloc[0] < min(cost, *table.total.iloc[1:])
     assert table.least_item_fill_rate.iloc[0] > fill_rate
 
 
-@pytest.mark.filterwarnings("ignore:from this opening stock")
 @pytest.mark.parametrize("seed", range(12))
 def test_other_plants_start_better_and_end_on_the_same_cycle(seed):
     plant = random_problem(seed, 2 + seed % 5, 0.5 + seed / 30)
@@ -38,7 +38,7 @@ def test_other_plants_start_better_and_end_on_the_same_cycle(seed):
     schedule = hard() if hard else elspkit.solve(plant, "segerstedt").schedule
     plant, random = schedule.problem, np.random.default_rng(seed)
     stock = plant.demand_rate * random.uniform(0, schedule.cycle_days / 2, len(plant))
-    policies = {"plain": FixedCycle(schedule), "recover": FixedCycle(schedule, recover=True)}
+    policies = {"plain": FixedCycle(schedule, recover=False), "recover": FixedCycle(schedule)}
     first = summary(simulate(plant, policies, opening_stock=stock))
     assert first.total["recover"] < 1.02 * first.total["plain"]
     assert first.least_item_fill_rate["recover"] > 0.9
@@ -49,7 +49,7 @@ def test_other_plants_start_better_and_end_on_the_same_cycle(seed):
 
 @pytest.mark.parametrize("schedule", [BOMBERGER, PAIRS], ids=["single runs", "pairs"])
 def test_it_knows_nothing_of_the_demand_to_come(schedule):
-    plant, policy = schedule.problem, FixedCycle(schedule, recover=True)
+    plant, policy = schedule.problem, FixedCycle(schedule, safety=2)
     calm = np.tile(plant.demand_rate, (1, 240, 1))
     stormy = calm * np.where(np.arange(240) < 50, 1, np.arange(240) % 2 * 2)[:, None]
     first, second = (
@@ -69,13 +69,8 @@ def test_a_sweep_recovers_from_each_stock_as_a_simulation_does():
         np.testing.assert_allclose(runs.cost.sel(opening_stock_axis=name), alone.cost.squeeze())
 
 
-@pytest.mark.filterwarnings("error")
-def test_without_it_the_items_that_run_out_are_named():
-    schedule = elspkit.solve(BOMBERGER.problem, "common-cycle").schedule
-    plant, policy = schedule.problem, FixedCycle(schedule)
-    stock = simulate(plant, policy, opening_stock="policy").opening_stock[0, 0].to_series()
-    simulate(plant, policy, opening_stock=stock)
-    last = schedule.runs[-1].item
-    stock[last] -= 10 * plant.to_frame().demand_rate[last]
-    with pytest.warns(ElspWarning, match=f"runs out of item '{last}' even.*recover=True"):
-        simulate(plant, policy, opening_stock=stock)
+def test_by_default_no_item_is_long_out_of_stock(bomberger):
+    policy = FixedCycle(elspkit.solve(bomberger, "common-cycle").schedule)
+    policies = {"default": policy, "plain": policy.replace(recover=False)}
+    worst = summary(simulate(bomberger, policies, warm_up=0)).least_item_fill_rate
+    assert worst["plain"] < 0.95 < worst["default"]

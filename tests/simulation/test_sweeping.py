@@ -28,7 +28,7 @@ from elspkit.simulation.experiments import sweeping
 from tests.helpers import ROOT
 
 AXES = {"utilisation": [0.7, 0.9], "rule": ["emq", "fransoo"]}
-LONG = {"replications": 64, "days": 6000, "chunk_size": 32, "progress": False}
+LONG = {"warm_up": 0, "replications": 64, "days": 6000, "chunk_size": 32, "progress": False}
 LONG_AXES = {"variation": [k / 20 for k in range(10)], "rule": ["emq", "levels"]}
 
 
@@ -159,7 +159,7 @@ def test_a_checkpoint_notices_an_edited_function(two_items, tmp_path):
         sweep(two_items, waiting(2), {"seed": [1]}, checkpoint=tmp_path)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_checkpoint_of_each_format_opens(two_items, tmp_path, monkeypatch, version):
     folder = shutil.copytree(
         ROOT / f"tests/data/simulation_checkpoint_v{version}", tmp_path / "copy"

@@ -5,8 +5,19 @@ import xarray as xr
 
 import elspkit
 from elspkit import ElspError, Problem, costs
-from elspkit.simulation import PAPER_READING, FixedCycle, Levels, Rule, idle, make, simulate, tune
-from elspkit.simulation.experiments.tuning import _minimise
+from elspkit.simulation import (
+    PAPER_READING,
+    FixedCycle,
+    Levels,
+    Rule,
+    idle,
+    make,
+    rehearsal,
+    simulate,
+    summary,
+    tune,
+)
+from elspkit.simulation.experiments.search import minimise
 from tests.helpers import ROOT
 
 PAIRS = ["2+3", "5+6", "8+9"]
@@ -32,7 +43,9 @@ def test_tuned_levels_beat_the_papers_best_case_by_30_per_cent_on_unseen_years()
     )
     problem, best = elspkit.load("bomberger-valencia"), Rule(groups=PAIRS, cycles=cycles.iloc[:, 1])
     setting = {"opening_stock": data["opening_stock"].dropna(), "reading": PAPER_READING}
-    found = tune(problem, Levels(groups=PAIRS), baseline=best, evaluations=800, **setting)
+    found = tune(
+        problem, Levels(groups=PAIRS), baseline=best, evaluations=800, least_fill_rate=0, **setting
+    )
     tuned = found.summary().loc["tuned"]
     assert tuned["saving"] - tuned["saving_ci"] > 0.3
     assert found.runs.replication.values.tolist() == list(range(32, 1032))
@@ -61,14 +74,17 @@ def test_the_search_ignores_how_a_processor_sorts_ties_and_rounds(monkeypatch):
     def search(noise):
         def plateaus(points):
             steps = np.floor(3 * np.abs(np.array(points) - 1)).sum(axis=1)
-            return 100 + steps + noise * np.random.default_rng(0).random(len(steps))
+            costs = 100 + steps + noise * np.random.default_rng(0).random(len(steps))
+            return np.array([costs, 0 * costs])
 
-        return _minimise(plateaus, 6, 18, 400, 0, lambda _: None)[0]
+        return minimise(plateaus, 6, 400, 0, lambda _: None)[0][0]
 
     here = search(noise=0)
     np.testing.assert_array_equal(search(noise=1e-12), here)
 
-    def later_ties_first(values):
+    def later_ties_first(values, kind=None):
+        if kind == "stable":
+            return np.asarray(values).argsort(kind=kind)
         return np.lexsort((-np.arange(len(values)), values))
 
     monkeypatch.setattr(np, "argsort", later_ties_first)
@@ -79,10 +95,44 @@ def test_a_least_fill_rate_stops_the_dropping_of_cheap_items(bomberger):
     options = {"shortage_cost": 30 * bomberger.holding_cost, "evaluations": 1000, **QUICK}
     free, guarded = (
         tune(bomberger, least_fill_rate=floor, **options).summary().loc["tuned"]
-        for floor in (None, 0.97)
+        for floor in (0, 0.97)
     )
     assert free["least_item_fill_rate"] < 0.8
-    assert guarded["least_item_fill_rate"] > 0.95
+    assert guarded["least_item_fill_rate"] > 0.97
+
+
+@pytest.mark.parametrize("utilisation", [0.88, 0.97])
+def test_by_default_the_saving_lasts_and_every_item_is_served(bomberger, utilisation):
+    plant = bomberger.at_utilisation(utilisation)
+    found = tune(plant)
+    policies = {"tuned": found.policy, "start": "levels"}
+    runs = simulate(plant, policies, warm_up=480, days=20 * 240, seed=1)
+    unseen, reported = summary(runs, baseline="start").loc["tuned"], found.summary().loc["tuned"]
+    assert reported["saving"] == pytest.approx(unseen["saving"], abs=0.03)
+    assert unseen["saving"] > 0.1
+    assert unseen["least_item_fill_rate"] >= 0.95
+    assert found.meets_fill_rate
+    assert "240 days of the long run" in repr(found)
+
+
+def test_a_fill_rate_that_cannot_be_met_is_said_first(bomberger):
+    policy = Levels(reorder=0)  # Every run begins on an empty shelf.
+    found = tune(
+        bomberger, policy, parameters=["up_to"], least_fill_rate=1, evaluations=50, **QUICK
+    )
+    assert not found.meets_fill_rate
+    for text in (repr(found), found._repr_html_()):
+        assert "levels: misses the least fill rate of 100%, since item" in text.splitlines()[0]
+
+
+def test_a_policy_that_recovers_rehearses_only_for_the_finalists(bomberger, monkeypatch):
+    calls, best_start = [], rehearsal.best_start
+    monkeypatch.setattr(
+        rehearsal, "best_start", lambda *given: calls.append(1) or best_start(*given)
+    )
+    found = tune(bomberger, "fixed-cycle", opening_stock=5000, evaluations=200, **QUICK)
+    assert len(calls) < 30
+    assert found.summary().saving["tuned"] > -0.005
 
 
 @pytest.mark.parametrize(

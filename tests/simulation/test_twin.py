@@ -21,7 +21,7 @@ from elspkit.simulation import (
 )
 from elspkit.simulation.policies import cycle_control
 from elspkit.simulation.rehearsal import controller_for
-from elspkit.simulation.setting import Setting
+from elspkit.simulation.setting import setting_for
 from tests.simulation import twin
 from tests.simulation.plants import heavy_load, one_group
 
@@ -108,10 +108,8 @@ def test_levels(reading, options, groups):
 def test_fixed_cycle(method, reading, groups):
     schedule = elspkit.solve(PROBLEM, method).schedule
     values = {"safety": 3.0, "join_below": 15.0, "least_lot": 0.3}
-    policy = FixedCycle(schedule, groups=groups, **values)
-    assert_same_costs(
-        policy, lambda items: twin.CycleRule(items, schedule, "base stock", **values), reading
-    )
+    policy = FixedCycle(schedule, groups=groups, recover=False, **values)
+    assert_same_costs(policy, lambda items: twin.CycleRule(items, schedule, **values), reading)
 
 
 @cache
@@ -135,8 +133,8 @@ def test_fixed_cycle_with_joint_runs(name, reading, least_lot, backorders):
     plan, values = joint_plan(name), {"safety": 2.0, "least_lot": least_lot}
     assert any("+" in run.item for run in plan.schedule.runs)
     assert_same_costs(
-        FixedCycle(plan.schedule, **values),
-        lambda items: twin.CycleRule(items, plan.schedule, "planned end", **values),
+        FixedCycle(plan.schedule, recover=False, **values),
+        lambda items: twin.CycleRule(items, plan.schedule, **values),
         reading,
         problem=plan.problem,
         backorders=backorders,
@@ -160,14 +158,12 @@ def test_fixed_cycle_from_other_stocks(name, reading, safety, backorders, recove
     problem, policy = schedule.problem, FixedCycle(schedule, recover=recover, **values)
     opening = problem.demand_rate * np.random.default_rng(1).uniform(0, 12, len(problem))
     options = {"backorders": backorders, "shortage_cost": 100 * problem.holding_cost}
-    setting = Setting(problem, opening_stock=opening, reading=reading, **options)
+    setting = setting_for(problem, opening_stock=opening, reading=reading, **options)
     decided = controller_for(setting, policy).values
     values |= {
-        "sizing": ["base stock", "planned end", "fixed"][int(decided[cycle_control.SIZING])],
         "entry": decided[cycle_control.ENTRY],
         "recovery": decided[cycle_control.RECOVERY],
     }
-    assert (values["sizing"] == "fixed") == (name == "heavy load")
     assert (values["recovery"] > 0) == recover or backorders  # A backlog may need no recovery.
     assert_same_costs(
         policy,

@@ -10,7 +10,6 @@ import xarray as xr
 from typer.testing import CliRunner
 
 import elspkit
-from elspkit import ElspError
 from elspkit.cli import app
 from elspkit.errors import ElspWarning
 from elspkit.simulation import (
@@ -27,14 +26,12 @@ from elspkit.simulation import (
     tune,
 )
 from elspkit.simulation import make_jointly as together
-from elspkit.simulation.experiments import grid
 
 pytestmark = pytest.mark.filterwarnings("error::elspkit.errors.ElspWarning")
 PLANT = elspkit.load("bomberger")
 HISTORY = np.outer([0.5, 1, 1.5], PLANT.demand_rate)
 REPLAY = np.tile(HISTORY, (2, 20, 1))
-RECOVERING = FixedCycle(recover=True)
-SHORT = {"replications": 2, "days": 60}
+SHORT = {"warm_up": 0, "replications": 2, "days": 60}
 
 
 def said(function, *arguments, **options):
@@ -72,7 +69,7 @@ def plain(items, machine, levels=30):
         ("safety_factor", Rule(safety_factor=3), {"variation": 0}, Rule()),
         ("joint_up_to", Levels(joint_up_to=9), {}, Levels()),
         ("join_below", Levels(groups="8+9", join_below={"1": 9}), {}, Levels(groups="8+9")),
-        ("join_below", FixedCycle(join_below=9, recover=True), {}, RECOVERING),
+        ("join_below", FixedCycle(join_below=9), {}, FixedCycle()),
         ("truncation", "fransoo", {"reading": Reading(truncation="after-a-day")}, None),
         ("idling", "levels", {"reading": Reading(idling="until-reorder")}, None),
         ("joint_end", "emq", {"reading": Reading(joint_end="first")}, None),
@@ -96,10 +93,10 @@ def test_ordinary_use_gets_no_warning():
     def jointly(items, machine):
         return together(7, 1e4) if items[7].cover < 5 else idle()
 
-    policies = ["emq", "levels", RECOVERING, plain, Rule(groups="8+9", strips="B")]
+    policies = ["emq", "levels", FixedCycle(), plain, Rule(groups="8+9", strips="B")]
     for options in (
         {"variation": 0.6, "seed": 1, "opening_stock": "policy"},
-        {"variation": 2, "demand": "gamma"},
+        {"variation": 2, "warm_up": None},
         {"demand": HISTORY, "reading": Reading(idling="next-full", levels="joint")},
     ):
         assert said(simulate, policies, **options) == []
@@ -187,29 +184,10 @@ def test_a_sweep_over_utilisation_scales_a_history(kind, tmp_path):
     xr.testing.assert_allclose(runs.demand, expected)
 
 
-def test_a_checkpoint_of_an_unscaled_history_is_refused(tmp_path, monkeypatch):
-    call = {"axes": {"utilisation": [0.5]}, "demand": HISTORY, "checkpoint": tmp_path}
-    with monkeypatch.context() as before:
-        before.setattr(grid, "scaled", lambda demand, *_: demand)
-        (message,) = said(sweep, "emq", **call)
-    assert "history has a utilisation of 88.2%, where the problem has 50.0%" in message
-    with pytest.raises(ElspError, match="differs in: settings"):
-        said(sweep, "emq", **call)
-
-
-def test_the_cut_at_zero_is_reported_with_the_load_that_is_drawn():
-    with pytest.warns(ElspWarning, match=r"to 123.1%.*overloaded. Gamma"):
-        runs = simulate(PLANT, variation=2, replications=1000)
-    drawn = runs.demand.mean(["scenario", "replication"]).values / 240
-    assert (drawn / PLANT.production_rate).sum() == pytest.approx(1.231, abs=0.005)
-    assert "123.1%" in said(sweep, "emq", {"variation": [0.1, 1, 2]})[0]
-    assert "overloaded" in said(simulate, demand=1.2 * HISTORY)[0]
-
-
 @pytest.mark.parametrize("days", [240, 3840])
 def test_a_backlog_that_keeps_growing_is_told_from_one_that_does_not(days):
-    options = {"backorders": True, "days": days, "replications": 30}
-    (message,) = said(simulate, ["fransoo", "doll-whybark", "levels", RECOVERING], **options)
+    options = {"backorders": True, "warm_up": None, "days": days, "replications": 30}
+    (message,) = said(simulate, ["fransoo", "doll-whybark", "levels", FixedCycle()], **options)
     assert message.startswith("the backlog keeps growing for doll-whybark:")
     axes = {"rule": ["doll-whybark", "fransoo"], "backorders": [False, True]}
     (message,) = said(sweep, "emq", axes, days=days, replications=30)
@@ -225,7 +203,12 @@ def test_one_item_that_is_never_made_is_a_growing_backlog():
 
     with pytest.warns(ElspWarning, match="backlog keeps growing"):
         simulate(
-            PLANT.at_utilisation(0.5), all_but_one, backorders=True, replications=1, compiled=False
+            PLANT.at_utilisation(0.5),
+            all_but_one,
+            backorders=True,
+            warm_up=0,
+            replications=1,
+            compiled=False,
         )
 
 
@@ -234,7 +217,7 @@ def test_one_item_that_is_never_made_is_a_growing_backlog():
     [
         (lambda values: Rule(safety_stock=values), lambda policy: policy.safety_stock),
         (lambda values: Levels(reorder=values), lambda policy: policy.reorder),
-        (lambda values: RECOVERING.replace(safety=values), lambda policy: policy.safety),
+        (lambda values: FixedCycle(safety=values), lambda policy: policy.safety),
     ],
 )
 @pytest.mark.parametrize("form", [np.array, list])
@@ -263,12 +246,11 @@ def command(line):
 @pytest.mark.parametrize(
     ("line", "text"),
     [
-        ("--variation 2", "utilisation to 123.1%"),
         ("--demand poisson --variation 0.3", "variation is ignored"),
         ("--strips B", "strips is ignored"),
         ("--rule levels --group 8+9 --strips B", "--strips is ignored"),
-        ("--recover", "--recover is ignored"),
-        ("--rule fixed-cycle", "runs out of items '1', '2'"),
+        ("--rule emq --recover", "--recover is ignored"),
+        ("--rule emq --no-recover", "--no-recover is ignored"),
         ("--history-sheet days", "--history-sheet is ignored"),
         ("--rule doll-whybark --backorders", "backlog keeps growing"),
     ],
@@ -285,4 +267,4 @@ def test_the_commands_utilisation_scales_a_history(tmp_path, monkeypatch):
     pd.DataFrame(HISTORY, columns=PLANT.items).to_csv("days.csv", index=False)
     record = json.loads(command("--demand days.csv --utilisation 0.5 --rule levels --json").stdout)
     assert record["rules"]["levels"]["production_share"]["mean"] == pytest.approx(0.5, abs=0.05)
-    assert "Scaled" in record["notes"][-1]
+    assert "Scaled" in record["notes"][-2]

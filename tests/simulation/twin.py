@@ -155,19 +155,19 @@ class LevelRule:
 
 
 class CycleRule:
-    """Follows a schedule. `sizing` is "base stock", "planned end" or "fixed".
+    """Follows a schedule.
 
     Day 0 is the day `entry` of the cycle, and a recovery lasts until the day `recovery`.
     """
 
     def __init__(
-        self, items, schedule, sizing, safety, least_lot, join_below=-math.inf, entry=0, recovery=0
+        self, items, schedule, safety, least_lot, join_below=-math.inf, entry=0, recovery=0
     ):
         self.items, self.schedule = {item.name: item for item in items}, schedule
         self.safety, self.join_below, self.least_lot = safety, join_below, least_lot
-        self.sizing, self.recovery, self.clock = sizing, recovery, -entry
+        self.recovery, self.clock = recovery, -entry
         self.turn = sum(run.setup_start < entry - 1e-9 for run in schedule.runs)
-        self.most_days, self.lateness = math.inf, 0
+        self.lateness = 0
 
     def planned(self, turn):
         """The run with this number, its items, and when its setup should start."""
@@ -177,30 +177,26 @@ class CycleRule:
         return run, members, self.clock + lap * self.schedule.cycle_days + run.setup_start
 
     def choose(self, now):
-        self.most_days, recovering, rest_of_day = math.inf, now < self.recovery, 1 - now % 1
+        recovering, rest_of_day = now < self.recovery, 1 - now % 1
         if recovering:
             self.clock -= self.lateness
             self.lateness = max(now - self.planned(self.turn)[2], 0)
             self.clock += self.lateness
         run, members, due = self.planned(self.turn)
-        wait = due - now if due > now + 1e-9 * recovering else 0
+        wait = due - now if due > now + 1e-9 else 0
         urgent = self.most_urgent(now, wait) if recovering else None
         if urgent and urgent not in members:
             lot = (self.shortfall(urgent, now) + 1) * urgent.demand
             return Order([urgent], {urgent: lot}, is_lot=True)
         if wait and not urgent:
             return due
-        sizing, length = "fixed" if recovering else self.sizing, run.end - run.setup_start
-        ahead = {
-            "base stock": 0,
-            "planned end": due + length - now,
-            "fixed": wait + length - rest_of_day,
-        }[sizing]
+        length = run.end - run.setup_start
+        ahead = wait + length - rest_of_day
         days = {}
         for item in members:
             lacking = self.level(item, run) + ahead * item.demand - item.stock
             speed = item.speed(len(members) > 1)
-            days[item] = lacking / (speed - item.demand * (sizing == "base stock"))
+            days[item] = lacking / speed
         needy = [item for item in members if days[item] > self.least_lot * (run.end - run.start)]
         only_joint = [i for i in members if all(i.name != r.item for r in self.schedule.runs)]
         lead = max([i for i in needy if i in only_joint] or needy, key=days.get, default=None)
@@ -216,16 +212,7 @@ class CycleRule:
         joint = len(needy) > 1 or bool(lead.group and low)
         made = lead.group if joint else [lead]
         lot = days[lead] * lead.speed(len(members) > 1)
-        if sizing == "fixed":
-            return Order(made, {lead: lot}, is_lot=True)
-        target = self.level(lead, run)
-        if sizing == "planned end":
-            making = lot / lead.speed(joint)
-            gain = max(lot - lead.demand * (lead.setup(joint)[1] + making), lot / 1e6)
-            if lead.speed(joint) < 2 * lead.demand:
-                gain, self.most_days = lot, making
-            target = lead.stock + gain
-        return Order(made, {lead: target})
+        return Order(made, {lead: lot}, is_lot=True)
 
     def level(self, item, run):
         path = self.schedule.stock(item.name)
@@ -254,7 +241,7 @@ class CycleRule:
         return first if first and slack(first) < next_decision + work / 2 + 1 else None
 
     def interrupts(self, order, days_producing):
-        return days_producing >= self.most_days - 0.5
+        return False
 
 
 class Shop:

@@ -85,8 +85,9 @@ def test_each_submission_gets_its_due(tmp_path):
     assert "[9/9]" in ran.stdout
     assert out.read_bytes().startswith(b"\xef\xbb\xbfstudent,total,epq,")
     rows = read_marks(out)
-    full = dict.fromkeys(["s001", "s002", "s003", "'=s006", "zo\u00eb"], 20)
+    full = dict.fromkeys(["s001", "s002", "s003", "'=s006"], 20)
     assert {student: int(row["total"]) for student, row in rows.items()} == full | {
+        "zo\u00eb": 17,  # Its simulation had the seeded results of an earlier release.
         "s004": 14,
         "s005": 0,
         "s008": 0,

@@ -38,7 +38,6 @@ from elspkit.simulation.interface import (
 _ask_to_choose, _ask_to_interrupt = caller(CHOOSE), caller(INTERRUPT)
 OPTIONS = np.dtype(
     [
-        ("warm_up", "i8"),
         ("backorders", "?"),
         ("repeat_costs", "?"),
         ("repeat_takes_time", "?"),
@@ -90,6 +89,8 @@ def run_batch(
     choose: Any,
     interrupt: Any,
     options: Any,
+    warm_up: int,
+    first_shown: int,
     scenarios: Any,
     tables: Any,
     parameters: Any,
@@ -111,6 +112,7 @@ def run_batch(
 
     Returns 0, or the code of an impossible action, which `fault` and `machine` then describe.
     `interrupt` is 0 for a policy that has none. `paths` and `log` are filled unless they are empty.
+    They begin on the day `first_shown`, and the log with the run that is then under way.
     `written` marks the `words` that a policy changes, unless `before` is empty.
     """
     backorders, output_at_end = options.backorders, options.output_at_end
@@ -128,7 +130,7 @@ def run_batch(
 
         for day in range(demand.shape[0]):
             time, evening = float(day), day + 1.0
-            if day == 0 or day == options.warm_up:
+            if day == 0 or day == warm_up:
                 open_accounts(accounts)
                 idle_time = 0.0
             stock_before = accounts[members[0]].stock
@@ -145,6 +147,9 @@ def run_batch(
                     mark_changes(words, before, written[s])
                 if output_at_end and not running:
                     release(accounts, items, members, size, 1.0)
+            if day == first_shown and runs and not running:
+                runs = 0
+                log[s, r, :1] = np.nan
 
             decisions = 0
             while time < evening:
@@ -181,9 +186,12 @@ def run_batch(
                     running, set_up, until_last = True, True, action.kind == JOINT_UNTIL_LAST
                     fixed_lot = action.fixed_lot
                     machine.making, machine.joint, machine.started = lead, joint, start
+                    if day < first_shown:
+                        runs = 0
                     if runs < log.shape[2]:
                         log[s, r, runs, 0], log[s, r, runs, 1] = lead, joint
-                        log[s, r, runs, 2], log[s, r, runs, 3] = time, start
+                        log[s, r, runs, 2] = time - first_shown
+                        log[s, r, runs, 3] = start - first_shown
                     runs += 1
 
                 setting_up = min(max(start, time), evening) - time
@@ -206,7 +214,7 @@ def run_batch(
                         receive(account, account.stock + made, span, evening - time)
                     show_stock(items[members[k]], account)
                 if runs <= log.shape[2]:
-                    log[s, r, runs - 1, 4] = time
+                    log[s, r, runs - 1, 4] = time - first_shown
                 if not running:
                     if output_at_end:
                         release(accounts, items, members, size, evening - time)
@@ -218,9 +226,9 @@ def run_batch(
                         idle_time += evening - time
                         time = evening
 
-            if paths.shape[2]:
+            if paths.shape[2] and day >= first_shown:
                 for i in range(len(accounts)):
-                    paths[s, r, day, i] = accounts[i].stock
+                    paths[s, r, day - first_shown, i] = accounts[i].stock
 
         close_accounts(accounts, table, backorders, out[:, s, r])
         totals[s, r, IDLE_TIME], totals[s, r, RUNS] = idle_time, runs
@@ -235,6 +243,8 @@ SIGNATURE = numba.int64(
     numba.intp,
     numba.intp,
     numba.from_dtype(OPTIONS),
+    numba.int64,
+    numba.int64,
     numba.int64[::1],
     numba.from_dtype(ITEM)[:, ::1],
     numba.types.Array(numba.float64, 2, "C", readonly=True),

@@ -6,7 +6,6 @@ from pathlib import Path
 import psutil
 
 from elspkit.errors import ElspError
-from elspkit.simulation.demand import BLOCK
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS
 from elspkit.simulation.setting import Setting
 
@@ -21,12 +20,12 @@ def require_memory(
     most_runs: int = 0,
 ) -> None:
     """Raise unless there is room for the results, and for each thread's blocks of demand."""
-    n, days = len(setting.problem), setting.all_days
+    n = len(setting.problem)
     each_path = FIGURES * n + TOTALS + most_runs * len(LOG_COLUMNS)
     results = scenarios * replications * each_path + 4 * replications
-    daily = paths * (scenarios + 1) * replications * days * n
+    daily = paths * (scenarios + 1) * replications * setting.shown_days * n
     blocks = min(threads, scenarios * replications) * (2 if setting.demand.kind == "normal" else 4)
-    needed = 8 * (results + daily + blocks * BLOCK * days * n)
+    needed = 8 * (results + daily + blocks * setting.block * setting.all_days * n)
     available = psutil.virtual_memory().available
     with suppress(OSError, ValueError):  # psutil does not see a container's limit.
         available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))

@@ -1,5 +1,6 @@
 """Lay policies out as arrays for the kernel, and run it on each block of demand."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise, product, starmap
@@ -12,7 +13,7 @@ from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError
 from elspkit.simulation import interface
 from elspkit.simulation.compiling import machine_code
-from elspkit.simulation.demand import BLOCK, normal_drawer
+from elspkit.simulation.demand import normal_drawer
 from elspkit.simulation.engine import faults, kernel, writes
 from elspkit.simulation.engine.accounts import ACCOUNT
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS, Output
@@ -54,8 +55,6 @@ class Engine:
             self._values[s, : len(controller.values)] = controller.values
             kinds[controller.choose, controller.interrupt].append(s)
         self._values.flags.writeable = False
-        if setting.opening_stock is not None:
-            self._tables["stock"] = setting.opening_stock
         self._tables["shortage_cost"] = setting.shortage_cost
         self._layout = writes.layout(len(problem))
         self._written = np.zeros((len(policies), self._layout.itemsize // 8), np.int64)
@@ -75,7 +74,6 @@ class Engine:
         if setting.demand.kind == "normal":
             normal_drawer()  # Compiled now, and not by each thread under the progress bar.
         options = (
-            setting.warm_up,
             setting.backorders,
             reading.repeat_setup != "free",
             reading.repeat_setup == "full",
@@ -100,32 +98,28 @@ class Engine:
         With `watch`, warn if a user's policy writes to what is not its own.
         """
         setting, n = self._setting, len(self._setting.problem)
-        size, days = (len(self._policies), len(replications)), setting.all_days
+        size = len(self._policies), len(replications)
+        shown = setting.shown_days if paths else 0
         output = Output(
             np.empty((FIGURES, *size, n)),
             np.empty((*size, TOTALS)),
-            np.empty((*size, days * paths, n)),
+            np.empty((*size, shown, n)),
             np.full((*size, most_runs, len(LOG_COLUMNS)), np.nan),
-            np.empty((size[1], days * paths, n)),
+            np.empty((size[1], shown, n)),
         )
-        threads = min(threads, 1 + size[0] * size[1] * days // _DAYS_WORTH_A_THREAD)
-        # A task is one block of replications, which share a draw of demand, for some scenarios.
-        edges = [0, *np.flatnonzero(np.diff(replications // BLOCK)) + 1, size[1]]
-        # With few blocks, the threads share out the scenarios too.
-        parts = max(-(-threads // (len(edges) - 1)), size[0] * BLOCK * days // _DAYS_A_TASK, 1)
-        parts = min(parts, size[0])
-        cuts = [size[0] * k // parts for k in range(parts + 1)]
-        tasks = product(starmap(slice, pairwise(edges)), starmap(range, pairwise(cuts)))
+        all_days = math.prod(size) * setting.all_days
+        threads = min(threads, 1 + all_days // _DAYS_WORTH_A_THREAD)
+        tasks = self._tasks(replications, threads)
 
         def work(tasks: Iterator[tuple[slice, range]]) -> None:
             drawn, scratch = None, self._scratch()
-            demand = room = np.empty((days, BLOCK, n))
+            demand = room = np.empty((setting.all_days, setting.block, n))
             for block, part in tasks:
                 if block != drawn:
                     drawn = block
-                    demand = setting.demand.draw(setting.seed, replications[block], room)
+                    demand = setting.draw(replications[block], room)
                     if paths:
-                        output.demand[block] = demand.swapaxes(0, 1)
+                        output.demand[block] = demand[-shown:].swapaxes(0, 1)
                 watched = watch and block.start < writes.WATCHED_REPLICATIONS
                 self._run_part(part, demand, block, replications, output, scratch, watched)
                 advance(len(part) * demand.shape[1])
@@ -137,6 +131,17 @@ class Engine:
         if watch:
             writes.warn_of_writes([policy.label for policy in self._policies], self._written, n)
         return output
+
+    def _tasks(self, replications: Integers, threads: int) -> Iterator[tuple[slice, range]]:
+        """A task is one block of replications, which share a draw of demand, for some scenarios."""
+        setting, scenarios = self._setting, len(self._policies)
+        later_blocks = np.flatnonzero(np.diff(replications // setting.block)) + 1
+        edges = [0, *later_blocks.tolist(), len(replications)]
+        parts_for_the_threads = math.ceil(threads / (len(edges) - 1))
+        days_in_a_block = scenarios * setting.block * setting.all_days
+        parts = min(max(parts_for_the_threads, days_in_a_block // _DAYS_A_TASK), scenarios)
+        cuts = [scenarios * k // parts for k in range(parts + 1)]
+        return product(starmap(slice, pairwise(edges)), starmap(range, pairwise(cuts)))
 
     def _for_kernel(self, function: Any, signature: Any) -> Any:
         own = isinstance(function, OwnFunction)
@@ -171,13 +176,16 @@ class Engine:
     ) -> None:
         tables, fault = self._records(self._tables), np.zeros(4)
         items, machine, accounts, members, words, before = scratch
+        warm_up = len(demand) - self._setting.days
+        first_shown = len(demand) - self._setting.shown_days
         for choose, interrupt, scenarios, own in self._kinds:
             chosen = scenarios[(part.start <= scenarios) & (scenarios < part.stop)]
             if not len(chosen):
                 continue
             try:
                 code = self._kernel(
-                    *(choose, interrupt, self._options, chosen, tables, self._values, demand),
+                    *(choose, interrupt, self._options, warm_up, first_shown),
+                    *(chosen, tables, self._values, demand),
                     *(items, machine, accounts, members),
                     *(words, before if watched and own else before[:0], self._written),
                     *(out.figures[:, :, block], out.totals[:, block]),

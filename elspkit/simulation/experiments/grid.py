@@ -19,8 +19,7 @@ from elspkit.simulation.policies.catalogue import as_policy, as_scenarios
 from elspkit.simulation.policies.rules import Rule
 from elspkit.simulation.policies.target_cycles import PAPER_RULES
 from elspkit.simulation.results import NAMES
-from elspkit.simulation.setting import OPTIONS, Setting
-from elspkit.simulation.simulating import setting_for
+from elspkit.simulation.setting import OPTIONS, Setting, setting_for
 from elspkit.simulation.unused import changed_fields
 
 _OF_SETTING = {"problem", "utilisation", *OPTIONS, *Reading.CHOICES}

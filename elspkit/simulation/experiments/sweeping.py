@@ -1,45 +1,39 @@
 """`sweep`: simulate every point of a grid, in chunks that may run anywhere and in any order."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib import import_module
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from elspkit._checks import Floats, Integers, whole_number
+from elspkit._checks import whole_number
 from elspkit._cores import thread_count
 from elspkit._progress import progress_bar
 from elspkit.errors import ElspError, warn
 from elspkit.problem import Problem
+from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.demand import BLOCK
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.engine.output import FIGURES, TOTALS, Output
 from elspkit.simulation.engine.threads import in_threads
-from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk
+from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk, Job
 from elspkit.simulation.experiments.grid import Grid
-from elspkit.simulation.overload import warn_of_backlog
-from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.own import Policy, for_another_process
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import attributes, to_dataset
-from elspkit.simulation.setting import OPTIONS, Setting, replication_count, replication_numbers
-from elspkit.simulation.simulating import REPLICATIONS, setting_for, warn_of_inputs
+from elspkit.simulation.setting import (
+    OPTIONS,
+    replication_count,
+    replication_numbers,
+    setting_for,
+)
+from elspkit.simulation.simulating import REPLICATIONS, warn_of_inputs
 from elspkit.simulation.unused import changed
-
-
-class _Job(NamedTuple):
-    setting: Setting
-    policies: Sequence[BasePolicy]
-    replications: Integers
-
-    def sample(self, policies: Integers, replications: Integers) -> Floats:
-        engine = engine_for(self.setting, [self.policies[k] for k in policies])
-        return engine.run(self.replications[replications], threads=1).figures
 
 
 def sweep(
@@ -108,7 +102,7 @@ def sweep(
     if client is not None and threads is not None:
         warn("threads is ignored: the client's workers have their own")
     threads, chunk_size = thread_count(threads), whole_number("chunk_size", chunk_size)
-    require_memory(setting_for(problem, **options), grid.size, count, threads=threads)
+    require_memory(setting_for(problem), grid.size, count, threads=threads)
     settings, variants = grid.settings(problem, options), grid.policies()
     numbers = replication_numbers(replications)
     for setting in settings:
@@ -155,8 +149,8 @@ def sweep(
 
         jobs = {}
         for index, (k, some, block) in enumerate(parts):
-            job = _Job(settings[k], variants[some], numbers[block])
-            if saved and (chunk := saved.read(index, job.sample)):
+            job = Job(settings[k], variants[some], numbers[block])
+            if saved and (chunk := saved.read(index, job)):
                 keep(index, chunk)
             else:
                 jobs[index] = job
@@ -179,12 +173,12 @@ def _slices(count: int, step: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, count, step)]
 
 
-def _run(job: _Job, threads: int = 1) -> Chunk:
+def _run(job: Job, threads: int = 1) -> Chunk:
     output = engine_for(job.setting, job.policies).run(job.replications, threads=threads)
     return output.figures, output.totals
 
 
-def _run_here(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], threads: int) -> None:
+def _run_here(jobs: dict[int, Job], finish: Callable[[int, Chunk], None], threads: int) -> None:
     """With many chunks, each thread runs whole ones. With few, the threads share each chunk."""
     side_by_side = threads if len(jobs) >= 4 * threads else 1
 
@@ -195,7 +189,7 @@ def _run_here(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], threa
     in_threads(work, jobs, side_by_side)
 
 
-def _run_on_dask(jobs: dict[int, _Job], finish: Callable[[int, Chunk], None], client: Any) -> None:
+def _run_on_dask(jobs: dict[int, Job], finish: Callable[[int, Chunk], None], client: Any) -> None:
     """Dask itself runs a chunk again if its worker dies."""
     distributed: Any = import_module("distributed")
 

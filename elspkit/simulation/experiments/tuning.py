@@ -1,45 +1,56 @@
 """Choose a policy's parameters by simulation, and judge the choice on demand that it never saw.
 
 The objective is the mean total cost over a fixed set of replications, so the candidates have common
-random numbers. CMA-ES, from the `cma` package, searches over z, with each parameter x = x0 exp(z),
-or |z| where x0 = 0. Parameters therefore need no scales, and keep their signs. With backorders, the
-stock levels of `FixedCycle` and `Levels` may cross zero: x = x0 + max(|x0|, 1 day) sinh(z). The
-covariance is diagonal: that learns faster on a small budget, and needs no eigenvectors, which vary
-by machine.
+random numbers. The search is over z, with each parameter x = x0 exp(z), or |z| where x0 = 0.
+Parameters therefore need no scales, and keep their signs. With backorders, the stock levels of
+`FixedCycle` and `Levels` may cross zero: x = x0 + max(|x0|, 1 day) sinh(z).
 
-With a least fill rate f, the objective is multiplied by 1 + 20 sum(max(0, f - fill rate of i)).
+A least fill rate allows each item some unmet demand. The objective is multiplied by 1 plus the sum
+of the items' excesses, as shares of that allowance. The search allows a fifth less, since the test
+meets other demand.
+
+For the long run, a candidate's training years are joined into a few long replications, which share
+the cost of a warm-up. The search then fits the luck of those years, and may miss a slow decline.
+So the best candidates, their averages and the start are compared again, over the whole long run.
 """
 
-import warnings
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from elspkit._checks import Floats, number, whole_number
+from elspkit._checks import Floats, Integers, number, whole_number
 from elspkit._cores import thread_count
 from elspkit._defaults import CONFIDENCE
 from elspkit._groups import listed
 from elspkit._progress import progress_bar
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
+from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.engine.memory import require_memory
-from elspkit.simulation.overload import warn_of_backlog
+from elspkit.simulation.engine.output import Output
+from elspkit.simulation.experiments.search import best_of, minimise, population_for
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_policy
-from elspkit.simulation.rehearsal import engine_for
+from elspkit.simulation.policies.fixed_cycle import FixedCycle
+from elspkit.simulation.rehearsal import Start, best_start, engine_for
 from elspkit.simulation.results import summary, to_dataset
-from elspkit.simulation.setting import OPTIONS, Setting
-from elspkit.simulation.simulating import setting_for, warn_of_inputs
+from elspkit.simulation.setting import OPTIONS, OWN_REPLICATIONS, Setting, setting_for, whole_year
+from elspkit.simulation.simulating import warn_of_inputs
 from elspkit.simulation.unused import changed
 
-_PENALTY = 20
-_FIRST_STEP, _WIDEST = 0.3, 12  # the search's first standard deviation of z, and the limit on |z|
-_IMPOSSIBLE = 1e100  # the cost of a candidate that takes an impossible action
+_WIDEST = 12  # the limit on |z|
+# The shares of the allowed unmet demand that training and the final comparison allow.
+_TRAINING_MARGIN, _FINAL_MARGIN = 0.8, 0.9
+_LEAST_ALLOWANCE = 1e-4  # It stands in for none at all, at a least fill rate of 1.
+_JOINED, _TRAINING_WARM_UP_YEARS = 32, 2
+_FINALISTS, _AVERAGED, _FINAL_REPLICATIONS = 16, (2, 4, 8, 16, 32), 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,12 +68,20 @@ class Tuning:
         never saw.
     history : pandas.Series
         The least objective so far on the training replications, by the number of evaluations.
+    least_fill_rate : float
+        The fill rate that was asked of every item. `meets_fill_rate` says whether the test met it.
     """
 
     policy: BasePolicy
     parameters: dict[str, Any]
     runs: xr.Dataset
     history: pd.Series
+    least_fill_rate: float = 0.0
+
+    @property
+    def meets_fill_rate(self) -> bool:
+        """Whether the tuned policy gave every item the `least_fill_rate` in the test."""
+        return bool(self._fill_rates.min() >= self.least_fill_rate)
 
     def summary(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
         """The `summary` of `runs`, with the paired saving over the baseline or the starting policy.
@@ -73,16 +92,29 @@ class Tuning:
         baseline = str(self.runs.scenario[-1].item())
         return summary(self.runs, baseline=baseline, confidence=confidence)
 
-    def __repr__(self) -> str:
-        tuned = self.summary().loc["tuned"]
-        return (
-            f"<Tuning of {self.policy.label}: costs {tuned['total']:.6g}, and saves "
-            f"{tuned['saving']:.1%} ± {tuned['saving_ci']:.1%} on the "
-            f"{self.runs.scenario[-1].item()}>"
+    @property
+    def _fill_rates(self) -> pd.Series:
+        return self.runs["fill_rate"].sel(scenario="tuned").mean("replication").to_series()
+
+    def _verdict(self) -> str:
+        tuned, rival = self.summary().loc["tuned"], self.runs.scenario[-1].item()
+        words = (
+            f"costs {tuned['total']:.6g} in {self.runs.attrs['question']}, and saves "
+            f"{tuned['saving']:.1%} ± {tuned['saving_ci']:.1%} on the {rival}"
         )
+        if not self.meets_fill_rate:
+            words = (
+                f"misses the least fill rate of {100 * self.least_fill_rate:g}%, since item "
+                f"{self._fill_rates.idxmin()!r} has {self._fill_rates.min():.2%}. It {words}"
+            )
+        return f"Tuning of {self.policy.label}: {words}"
+
+    def __repr__(self) -> str:
+        return f"<{self._verdict()}>"
 
     def _repr_html_(self) -> str:
-        return str(self.summary().to_html(float_format="{:,.5g}".format))
+        table = self.summary().to_html(float_format="{:,.5g}".format)
+        return f"<p>{escape(self._verdict())}.</p>{table}"
 
 
 def tune(
@@ -94,7 +126,7 @@ def tune(
     evaluations: int = 4000,
     replications: int = 32,
     test_replications: int = 1000,
-    least_fill_rate: float | None = None,
+    least_fill_rate: float | None = 0.95,
     threads: int | None = None,
     progress: bool | None = None,
     **options: Any,
@@ -104,7 +136,7 @@ def tune(
     The search is the evolution strategy CMA-ES, with common random numbers: every candidate meets
     the same demand. A parameter keeps its sign, except that with backorders the stock levels of
     `FixedCycle` and `Levels` may cross zero. A candidate that takes an impossible action is
-    dropped.
+    dropped. By default it trains and tests on the long run, as `simulate` defines that.
 
     Parameters
     ----------
@@ -120,17 +152,18 @@ def tune(
     evaluations : int, default 4000
         About how many candidates to try.
     replications : int, default 32
-        The number of training replications.
+        The number of training replications. For the long run they are joined end to end, up to
+        32 after one warm-up.
     test_replications : int, default 1000
         The number of further replications, on which the result is tested.
-    least_fill_rate : float, optional
-        Penalise each item whose mean fill rate is below this share. Without it, the cheapest
-        policy may give up on cheap items.
+    least_fill_rate : float, default 0.95
+        The share of every item's demand that stock must meet. With a lower one, the cheapest policy
+        may give up on cheap items. If the test misses it, the result says so first.
     threads, progress : optional
         As for `simulate`.
     **options
         The options of `simulate`, except `paths`, `log` and `compiled`. The `seed` also steers the
-        search. A `warm_up` keeps it from exploiting the opening stocks.
+        search. With a `warm_up` or an `opening_stock` it tunes for those `days` alone.
 
     Returns
     -------
@@ -156,36 +189,86 @@ def tune(
     tested = whole_number("test_replications", test_replications, least=2)
     setting.demand.require(trained + tested - 1, setting.all_days)
     size, decode = _coding(start, setting, parameters)
-    population = 2 * (4 + int(3 * np.log(size)))
-    most = max(population * trained, 3 * tested)
-    require_memory(setting, 1, most, threads=threads)
+    require_memory(setting, 1, max(population_for(size) * trained, 3 * tested), threads=threads)
     engine_for(setting, list(others.values()))  # A bad baseline fails now, not after the search.
     # The seed steers the search, whatever the demand.
     given = changed(options, OPTIONS).union(decode([np.zeros(size)])[0]) - {"seed"}
     warn_of_inputs([setting], list(others.values()), given)
 
-    def objective(points: Sequence[Floats]) -> Floats:
-        candidates = [start.replace(**values) for values in decode(points)]
-        output = engine_for(setting, candidates).run(np.arange(trained), threads=threads)
-        shortfall = np.maximum(floor - output.named.fill_rate.mean(axis=1), 0).sum(axis=-1)
-        return output.costs.sum(axis=(0, 3)).mean(axis=1) * (1 + _PENALTY * shortfall)
+    # A rehearsal takes far longer than a candidate's training, so all but the finalists share one.
+    shared_start = None
+    if isinstance(start, FixedCycle) and start.recover and not setting.long_run:
+        shared_start = best_start(setting, start)
 
+    def evaluate(trial: _Trial, points: Sequence[Floats]) -> Floats:
+        candidates = [start.replace(**values) for values in decode(points)]
+        engine = engine_for(trial.setting, candidates, start=trial.start)
+        output = engine.run(trial.replications, threads=threads)
+        cost = output.costs.sum(axis=(0, 3)).mean(axis=1) * setting.days / trial.setting.days
+        return np.array([cost, _violation(output, floor, trial.margin)])
+
+    training = _training(setting, trained, shared_start)
+    require_memory(training.setting, population_for(size), trained, threads=threads)
     with progress_bar("Tuning", budget, progress) as bar:
-        best, history = _minimise(objective, size, population, budget, setting.seed, bar.update)
+        ranked, history = minimise(
+            partial(evaluate, training), size, budget, setting.seed, bar.update
+        )
+    best = ranked[0]
+    if len(ranked) > 1 and (setting.long_run or shared_start):
+        averages = [np.mean(ranked[:count], axis=0) for count in _AVERAGED]
+        finalists = [np.zeros(size), *ranked[:_FINALISTS], *averages]
+        best = best_of(partial(evaluate, _final(setting, trained)), finalists)
+
     (values,) = decode([best])
     tuned = start.replace(**values)
     fresh, scenarios = np.arange(trained, trained + tested), {"tuned": tuned} | others
     output = engine_for(setting, list(scenarios.values())).run(fresh, threads=threads, watch=True)
     warn_of_backlog([setting], list(scenarios), output.figures)
     runs = to_dataset(setting, {"scenario": list(scenarios)}, fresh, output)
-    return Tuning(tuned, values, runs, history)
+    return Tuning(tuned, values, runs, history, floor)
+
+
+class _Trial(NamedTuple):
+    """Where candidates are compared. `margin` is their share of the allowed unmet demand."""
+
+    setting: Setting
+    replications: Integers
+    margin: float
+    start: Start | None = None
+
+
+def _training(setting: Setting, replications: int, start: Start | None) -> _Trial:
+    if not setting.long_run:
+        return _Trial(setting, np.arange(replications), _TRAINING_MARGIN, start)
+    count = math.ceil(replications / _JOINED)
+    days = math.ceil(setting.days * replications / count)
+    warm_up = _TRAINING_WARM_UP_YEARS * whole_year(setting.problem)
+    joined = replace(setting, days=days, warm_up=2 * warm_up, stagger=warm_up)
+    return _Trial(joined, np.arange(count), _TRAINING_MARGIN)
+
+
+def _final(setting: Setting, replications: int) -> _Trial:
+    if not setting.long_run:
+        return _Trial(setting, np.arange(replications), _FINAL_MARGIN)
+    warm_up = setting.warm_up - setting.stagger
+    all_years = replace(setting, warm_up=warm_up, days=setting.stagger, stagger=1)
+    return _Trial(all_years, OWN_REPLICATIONS[:_FINAL_REPLICATIONS], _FINAL_MARGIN)
+
+
+def _violation(output: Output, least_fill_rate: float, margin: float) -> Floats:
+    """By scenario, the unmet demand beyond that `margin` of the allowance, as a share of it."""
+    unmet = 1 - output.named.fill_rate.mean(axis=1)
+    if not least_fill_rate:
+        return np.zeros(len(unmet))
+    allowance = 1 - least_fill_rate
+    return np.maximum(unmet - margin * allowance, 0).sum(axis=-1) / max(allowance, _LEAST_ALLOWANCE)
 
 
 def _coding(
     policy: BasePolicy, setting: Setting, names: Iterable[str] | None
 ) -> tuple[int, Callable[[Sequence[Floats]], list[dict[str, Any]]]]:
     """How many numbers there are to choose, and a function from points z to their parameters."""
-    tunable = policy.tunable(setting.problem)
+    tunable = policy.tunable(setting.problem, setting.conditions)
     chosen = list(tunable if names is None else listed(names))
     tunable |= policy._tunable_on_request(setting.problem)
     if unknown := set(chosen) - set(tunable):
@@ -216,65 +299,3 @@ def _like(form: Any, rows: Floats) -> list[Any]:
     if isinstance(form, Mapping):
         return [dict(zip(form, row, strict=True)) for row in rows.tolist()]
     return list(rows) if np.ndim(form) else rows.ravel().tolist()
-
-
-def _tolerantly(objective: Callable[[Sequence[Floats]], Floats], points: list[Floats]) -> Floats:
-    """A candidate that takes an impossible action loses, and the search goes on."""
-    try:
-        return objective(points)
-    except ElspError:
-        if len(points) == 1:
-            return np.array([_IMPOSSIBLE])
-        return np.concatenate([_tolerantly(objective, [point]) for point in points])
-
-
-def _rounded(costs: Floats) -> Floats:
-    """Ten digits of each cost. Later ones vary by processor, and must not steer the search."""
-    return np.array([float(f"{cost:.10g}") for cost in costs])
-
-
-def _untied(costs: Floats) -> list[float]:
-    """Break ties in favour of the earlier candidate, since `cma`'s order varies by processor."""
-    untied, order = costs.copy(), costs.argsort(kind="stable")
-    for before, after in pairwise(order):
-        untied[after] = max(untied[after], np.nextafter(untied[before], np.inf))
-    return untied.tolist()
-
-
-def _minimise(
-    objective: Callable[[Sequence[Floats]], Floats],
-    size: int,
-    population: int,
-    budget: int,
-    seed: int,
-    advance: Callable[[int], object],
-) -> tuple[Floats, pd.Series]:
-    with warnings.catch_warnings(action="ignore"):  # It warns on import if it cannot plot.
-        import cma
-
-    random, best = np.random.default_rng(seed), np.zeros(size)
-    used, least = 1, _rounded(objective([best]))[0]
-    history = {used: least}
-    options = {
-        "popsize": population,
-        "CMA_diagonal": True,
-        "randn": lambda *shape: random.standard_normal(shape),
-        "seed": np.nan,  # Leave NumPy's global generator alone.
-        "verbose": -9,
-        "signals_filename": "",
-        "tolx": 1e-3,
-    }
-    # A search that settles early starts again from its best point, and so can leave a shallow dip.
-    search = None
-    while used < budget:
-        if search is None or search.stop():
-            search = cma.CMAEvolutionStrategy(best, _FIRST_STEP, dict(options))
-        points = search.ask()
-        costs = _rounded(_tolerantly(objective, points))
-        search.tell(points, _untied(costs))
-        if costs.min() < least:
-            best, least = np.array(points[costs.argmin()]), costs.min()
-        advance(min(len(points), budget - used))
-        used += len(points)
-        history[used] = least
-    return best, pd.Series(history, name="objective").rename_axis("evaluations")

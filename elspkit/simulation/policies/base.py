@@ -7,11 +7,28 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from elspkit._checks import Floats, has_names, in_item_order, per_item
+from elspkit._defaults import BACKORDER_FACTOR, VARIATION
 from elspkit._groups import Group
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.groups import JOINT_SHARES
+
+
+class Conditions(NamedTuple):
+    """What a policy may plan with, beside the problem."""
+
+    deviation: Floats  # of each item's daily demand, in units
+    shortage_cost: Floats  # per lost unit, or with backorders per unit per day
+    backorders: bool
+    reading: Reading
+
+    @classmethod
+    def usual(cls, problem: Problem, backorders: bool = False) -> "Conditions":
+        """Those that `simulate` assumes."""
+        days_of_holding = BACKORDER_FACTOR if backorders else problem.days_per_year
+        shortage_cost = days_of_holding * problem.holding_cost
+        return cls(VARIATION * problem.demand_rate, shortage_cost, backorders, Reading())
 
 
 class Controller(NamedTuple):
@@ -42,17 +59,16 @@ class BasePolicy(ABC):
         """The name of its scenario, unless the caller gives one."""
 
     @abstractmethod
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
+    def plan(self, problem: Problem, conditions: Conditions) -> Controller:
         """Work out the policy's levels for a problem. `simulate` calls this.
 
         Parameters
         ----------
         problem : Problem
             The items to make.
-        deviation : array of float
-            The standard deviation of each item's daily demand, in units.
-        reading : Reading
-            How the machine and the rules work in detail.
+        conditions : Conditions
+            The `deviation` of each item's daily demand in units, its `shortage_cost`, whether there
+            are `backorders`, and the `reading`.
 
         Returns
         -------
@@ -61,8 +77,21 @@ class BasePolicy(ABC):
         """
 
     @abstractmethod
-    def tunable(self, problem: Problem) -> dict[str, Any]:
-        """The present value for `problem` of each parameter that `tune` may change, by name."""
+    def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
+        """The present value of each parameter that `tune` may change.
+
+        Parameters
+        ----------
+        problem : Problem
+            The items to make.
+        conditions : Conditions, optional
+            As for `plan`. By default those of `simulate` with no options.
+
+        Returns
+        -------
+        dict
+            The values, by the parameter's name.
+        """
 
     def parameter_names(self) -> list[str]:
         """The names that `replace` accepts, and that can be axes of a `sweep`."""

@@ -39,7 +39,6 @@ class Fingerprint:
 
     def _pieces(self, value: Any, within: tuple[int, ...]) -> Iterator[str]:
         if callable(value):
-            value = self._unwrapped(value)
             yield getattr(value, "__name__", None) or repr(value)
             if not self._is_followed(value) or value in self.code:
                 return
@@ -52,9 +51,6 @@ class Fingerprint:
         for part in parts:
             yield from self._pieces(part, (*within, id(value)))
         yield ")"
-
-    def _unwrapped(self, value: Any) -> Any:
-        return value
 
     def _is_followed(self, value: Any) -> bool:
         source = getattr(value, "__wrapped__", value)
@@ -81,27 +77,6 @@ class Fingerprint:
             return [value.items, *(getattr(value, field) for field in Problem.UNITS)]
         if hasattr(value, "_asdict"):
             return value._asdict().items()
-        return _contents(value)
-
-
-class Format1Fingerprint(Fingerprint):
-    """The digest in a checkpoint of format 1. It misses some edits, and sees some that are none."""
-
-    def _unwrapped(self, value: Any) -> Any:
-        return getattr(value, "py_func", value)
-
-    def _is_followed(self, value: Any) -> bool:
-        home = getattr(value, "__module__", None) or ""
-        return isinstance(value, FunctionType) and not home.startswith(("elspkit.", "numpy"))
-
-    def _code_parts(self, value: Any) -> Any:
-        names = all_names(value.__code__)
-        outer = [*map(value.__globals__.get, names), *closure_values(value)]
-        modules = [vars(module) for module in outer if isinstance(module, ModuleType)]
-        outer += [module.get(name) for module in modules for name in names]
-        return [value.__code__, value.__defaults__, outer]
-
-    def _data_parts(self, value: Any) -> Any:
         return _contents(value)
 
 

@@ -2,8 +2,8 @@
 
 Run k of the schedule leaves its item with the stock B_k. The policy aims at B_k + u_i d_i, where
 u_i is the safety stock in days. The schedule's demand flows evenly and the simulator's leaves each
-morning, so about one day covers that difference. The rest guards against random demand. `stretch`
-multiplies all times and every B_k. `cycle_control` has the rules for each lot.
+morning, so about one day covers that difference. `safety_stock` derives the default u_i. `stretch`
+multiplies all times and every B_k. `cycle_control` has the rule for each lot.
 
 A group without joint runs in the schedule is made jointly as the chance comes: a run is joint if
 every other member j has at most b_j days of stock. Those members then need less at their own turns.
@@ -14,34 +14,42 @@ from typing import Any, Self
 
 import numpy as np
 
-from elspkit._checks import Floats, number
+from elspkit._checks import Floats, has_names, number
 from elspkit._groups import Group, as_groups
 from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.problem import FULL, Problem
 from elspkit.schedule import Schedule
 from elspkit.simulation.interface import MOST_DECISIONS_A_DAY
-from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies import cycle_control as control
-from elspkit.simulation.policies.base import BasePolicy, Controller, item_values, of_members
+from elspkit.simulation.policies.base import (
+    BasePolicy,
+    Conditions,
+    Controller,
+    item_values,
+    of_members,
+)
 from elspkit.simulation.policies.fingerprint import ADDED_LATER
-from elspkit.simulation.policies.timetable import timetable
+from elspkit.simulation.policies.safety_stock import safety_days
+from elspkit.simulation.policies.timetable import Timetable, joint_schedule, timetable
 
 
 @dataclass(frozen=True, eq=False)
 class FixedCycle(BasePolicy):
     """A base-stock policy that follows a schedule's order and start times.
 
-    Each run starts at its planned time, or as soon after as it can. It produces up to its base
-    stock, which is the stock that the schedule has at the end of that run, plus the safety stock.
+    Each run starts at its planned time, or as soon after as it can. Its lot is the planned one,
+    plus what the item's stock is then below plan. The plan includes a safety stock.
 
     Parameters
     ----------
     schedule : Schedule, optional
-        By default the one that the method `segerstedt` finds for the simulated problem. It may have
-        joint runs. One with other `Rules`, such as backorders or changeovers, is refused.
-    safety : float, list or mapping, default 2
-        Safety stock in days of demand. About one day makes up for demand that comes each morning,
-        where the schedule's flows evenly. With backorders it may be negative.
+        It may have joint runs. One with other `Rules`, such as backorders or changeovers, is
+        refused. By default the frequencies of the method `segerstedt`, after a short search for
+        their order. A plant that fits only with its `groups` gets a schedule from `joint-runs`.
+    safety : float, list or mapping, optional
+        Safety stock in days of demand. With backorders it may be negative. By default it follows
+        from the item's deviation of demand, days between runs and shortage cost, by the
+        newsvendor's rule. It is then at least a day, since demand comes each morning.
     stretch : float, default 1
         A factor on all times and planned stocks of the schedule.
     groups : Group, str or a list of them, optional
@@ -52,10 +60,11 @@ class FixedCycle(BasePolicy):
         has at most this many days of stock. By default half of the partner's highest planned stock.
     least_lot : float, default 0.1
         A run is skipped if its lot would be under this share of the planned one.
-    recover : bool, default False
+    recover : bool, default True
         Get on to the cycle from any opening stock. The plant enters the cycle where its stock fits
         best, and for a while skips runs that can wait and adds short runs for items that cannot.
-        Otherwise it begins on the schedule's day 0, which suits only the schedule's own stock.
+        The long run begins on the cycle. With False, the plant begins on the schedule's day 0
+        whatever its stock, and may run out.
 
     Examples
     --------
@@ -68,12 +77,12 @@ class FixedCycle(BasePolicy):
 
     schedule: Schedule | None = None
     _: KW_ONLY
-    safety: Any = 2.0
+    safety: Any = None
     stretch: float = 1.0
     groups: Any = ()
     join_below: Any = None
     least_lot: float = 0.1
-    recover: bool = field(default=False, metadata={ADDED_LATER: True})
+    recover: bool = field(default=True, metadata={ADDED_LATER: True})
 
     _SIGNED = ("safety",)
 
@@ -107,30 +116,39 @@ class FixedCycle(BasePolicy):
     def label(self) -> str:
         return " ".join(["fixed-cycle", *(group.name for group in self.groups)])
 
-    def tunable(self, problem: Problem) -> dict[str, Any]:
-        values = {"safety": self._safety(problem), "stretch": self.stretch}
+    def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
+        safety = self._safety(problem, conditions or Conditions.usual(problem))
+        values = {"safety": safety, "stretch": self.stretch}
         if groups := self._unscheduled:
             values["join_below"] = of_members(self._join_below(problem), groups, problem)
         return values | {"least_lot": self.least_lot}
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
-        table = timetable(self.schedule, problem)
+    def plan(self, problem: Problem, conditions: Conditions) -> Controller:
+        table = self.timetable(problem)
         cycle, item, peaks, sizes = table.schedule.cycle_days, table.item, table.peaks, table.sizes
         if len(item) > MOST_DECISIONS_A_DAY * self.stretch * cycle:
             raise ElspError(f"a cycle of {self.stretch * cycle:g} days is too short to simulate")
-        safety, demand = self._safety(problem), problem.demand_rate
+        safety, demand = self._safety(problem, conditions), problem.demand_rate
         levels = (self.stretch * peaks + safety[item]) * demand[item]
         least = self.least_lot * self.stretch * table.lots * demand[item]
         times = self.stretch * table.starts, self.stretch * table.ends
-        rows = np.array((item, *times, levels, least, sizes, table.only_joint)).T
+        rows = np.array((item, *times, levels, least, sizes, table.only_joint, table.to_next)).T
         join_below = self._join_below(problem) * demand
         join_below[item[sizes > 1]] = -np.inf
-        joint, head = sizes.max() > 1, np.zeros(control.HEAD)
-        head[[control.ROWS, control.CYCLE]] = len(item), self.stretch * cycle
-        head[control.SIZING] = control.FOR_PLANNED_END if joint else control.TO_BASE_STOCK
+        head = np.zeros(control.HEAD)
+        head[control.ROWS] = len(item)
+        head[control.CYCLE] = self.stretch * cycle
+        # A run that is under way on day 0 would otherwise start late, and might never catch up.
+        head[control.ENTRY] = self.stretch * min(table.starts[0], 0)
         values: Floats = np.concatenate((head, join_below, safety, rows.ravel()))
         opening = (self.stretch * table.opening + safety) * demand
-        return Controller(control.next_run, control.is_made if joint else None, values, opening)
+        return Controller(control.next_run, None, values, opening)
+
+    def timetable(self, problem: Problem) -> Timetable:
+        """The schedule that it follows on this problem, with a row for each lot."""
+        if self.schedule is None and self.groups and problem.utilisation >= FULL:
+            return timetable(joint_schedule(problem, self.groups), problem)
+        return timetable(self.schedule, problem)
 
     @property
     def _unscheduled(self) -> tuple[Group, ...]:
@@ -143,11 +161,16 @@ class FixedCycle(BasePolicy):
         kept = {"groups": self._unscheduled} if "schedule" in changes else {}
         return super()._with(kept | changes)
 
-    def _safety(self, problem: Problem) -> Floats:
-        return item_values("safety", self.safety, problem, signed=True)
+    def _safety(self, problem: Problem, conditions: Conditions) -> Floats:
+        usual = None
+        if self.safety is None or has_names(self.safety):
+            table = self.timetable(problem)
+            between_runs = self.stretch * table.schedule.cycle_days / np.bincount(table.item)
+            usual = safety_days(problem, conditions, between_runs)
+        return item_values("safety", self.safety, problem, usual, signed=True)
 
     def _join_below(self, problem: Problem) -> Floats:
-        highest = timetable(self.schedule, problem).highest
+        highest = self.timetable(problem).highest
         return item_values("join_below", self.join_below, problem, highest / 2)
 
 

@@ -10,7 +10,6 @@ from elspkit._groups import SHARES, Group, joint_setup, rate_shares
 from elspkit.problem import Problem
 from elspkit.simulation.interface import ITEM
 
-# Pickled policies look for `Group` in this module.
 # The names by which a policy sets a share in all its groups.
 JOINT_SHARES = tuple(f"joint_{share}" for share in SHARES)
 

@@ -15,8 +15,13 @@ from elspkit._checks import Floats
 from elspkit._groups import Group, as_groups
 from elspkit.problem import Problem
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
-from elspkit.simulation.interpretation import Reading
-from elspkit.simulation.policies.base import BasePolicy, Controller, item_values, of_members
+from elspkit.simulation.policies.base import (
+    BasePolicy,
+    Conditions,
+    Controller,
+    item_values,
+    of_members,
+)
 from elspkit.simulation.policies.groups import item_table
 from elspkit.simulation.policies.target_cycles import target_cycles
 
@@ -72,12 +77,12 @@ class Levels(BasePolicy):
     def label(self) -> str:
         return " ".join(["levels", *(group.name for group in self.groups)])
 
-    def tunable(self, problem: Problem) -> dict[str, Any]:
+    def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
         levels: dict[str, Any] = dict(zip(_FIELDS, self._levels(problem), strict=True))
         joint = {name: of_members(levels.pop(name), self.groups, problem) for name in _FIELDS[2:]}
         return levels | joint if self.groups else levels
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
+    def plan(self, problem: Problem, conditions: Conditions) -> Controller:
         levels = self._levels(problem)
         units = levels * problem.demand_rate
         values = np.concatenate((levels[0], *units[1:]))

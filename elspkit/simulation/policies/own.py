@@ -17,8 +17,7 @@ from elspkit._groups import Group, as_groups
 from elspkit.errors import ElspError, warn
 from elspkit.problem import Problem
 from elspkit.simulation.interface import CHOOSE, Action
-from elspkit.simulation.interpretation import Reading
-from elspkit.simulation.policies.base import BasePolicy, Controller
+from elspkit.simulation.policies.base import BasePolicy, Conditions, Controller
 from elspkit.simulation.policies.fingerprint import Fingerprint
 from elspkit.simulation.policies.groups import JOINT_SHARES
 from elspkit.simulation.policies.inspection import is_recompilable
@@ -126,13 +125,13 @@ class Policy(BasePolicy):
     def label(self) -> str:
         return str(self.choose.__name__)
 
-    def tunable(self, problem: Problem) -> dict[str, Any]:
+    def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
         return dict(self.parameters)
 
     def parameter_names(self) -> list[str]:
         return [*self.parameters, "groups", *JOINT_SHARES]
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
+    def plan(self, problem: Problem, conditions: Conditions) -> Controller:
         places, first = {}, 0
         for name, value in self.parameters.items():
             places[name] = f"{first}:{first + len(value)}" if np.ndim(value) else f"{first}"

@@ -26,14 +26,14 @@ from typing import Any
 import numpy as np
 
 from elspkit._checks import Floats, number
-from elspkit._defaults import RULE, STRIP
+from elspkit._defaults import STRIP
 from elspkit._groups import Group, as_groups, listed
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.compiling import jitable
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
 from elspkit.simulation.interpretation import Reading
-from elspkit.simulation.policies.base import BasePolicy, Controller, item_values
+from elspkit.simulation.policies.base import BasePolicy, Conditions, Controller, item_values
 from elspkit.simulation.policies.groups import item_table
 from elspkit.simulation.policies.target_cycles import demand_split, require_rule, target_cycles
 
@@ -92,7 +92,7 @@ class Rule(BasePolicy):
     'fransoo ANA'
     """
 
-    name: str = RULE
+    name: str = "fransoo"
     _: KW_ONLY
     groups: Any = ()
     strips: str = STRIP
@@ -129,7 +129,7 @@ class Rule(BasePolicy):
             return self.name
         return f"{self.name} {'split' if self.always_joint else self.strips}"
 
-    def tunable(self, problem: Problem) -> dict[str, Any]:
+    def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
         if self.safety_stock is not None:
             return {"safety_stock": item_values("safety_stock", self.safety_stock, problem)}
         return {"safety_factor": float(self.safety_factor)}
@@ -143,7 +143,8 @@ class Rule(BasePolicy):
         cycles = _cycles(problem, self.name, self.groups, self.always_joint)
         return {"cycles": cycles | dict(self.cycles or {})}
 
-    def plan(self, problem: Problem, deviation: Floats, reading: Reading) -> Controller:
+    def plan(self, problem: Problem, conditions: Conditions) -> Controller:
+        deviation, reading = conditions.deviation, conditions.reading
         stock = None
         if self.safety_stock is not None:
             stock = tuple(item_values("safety_stock", self.safety_stock, problem))

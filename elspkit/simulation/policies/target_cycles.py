@@ -22,7 +22,6 @@ from typing import Any
 import numpy as np
 
 from elspkit._checks import Floats
-from elspkit._defaults import DAYS_PER_YEAR
 from elspkit._doll_whybark import doll_whybark_steps
 from elspkit._groups import Group, as_groups, listed
 from elspkit.errors import ElspError
@@ -68,7 +67,7 @@ def target_cycles(
     slopes = problem.holding_cost * alone * (1 - problem.load)
     slopes = np.append(slopes, [joint_slopes[m].sum() for m in members]) / 2
 
-    cycles = np.full(len(setups), float(DAYS_PER_YEAR))
+    cycles = np.full(len(setups), problem.days_per_year)
     held = slopes > 0
     cycles[held] = np.sqrt(setups[held] / slopes[held])
     if rule != "emq" and (usable := held & (setups > 0)).any():

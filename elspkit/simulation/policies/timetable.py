@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elspkit._checks import Floats, Integers
-from elspkit._groups import rate_shares
-from elspkit.errors import ElspError
+from elspkit._groups import Group, rate_shares
+from elspkit.errors import ElspError, NoOptimumError, ScheduleError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
-
-DEFAULT_METHOD = "segerstedt"
 
 
 class Timetable(NamedTuple):
@@ -26,23 +24,38 @@ class Timetable(NamedTuple):
     lots: Floats  # by lot: the rise in stock
     sizes: Integers  # by lot: the number of lots in its run
     only_joint: NDArray[np.bool_]  # by lot: whether its item has no run of its own
-    opening: Floats  # by item: on day 0
-    before_first: Floats  # by item: on day 0, or as the first setup begins if that is earlier
+    to_next: Integers  # by lot: how many rows later its item has its next lot
+    opening: Floats  # by item: on day 0, or as the first setup begins if that is earlier
     highest: Floats  # by item: its greatest peak
 
 
 @lru_cache(maxsize=64)
-def default_schedule(problem: Problem) -> Schedule | None:
-    from elspkit.methods import solve  # It loads SciPy's optimisers, which take a while.
+def default_schedule(problem: Problem) -> Schedule:
+    """A good schedule that is quick to find."""
+    # These load SciPy's optimisers, which take a while.
+    from elspkit.methods.segerstedt import balanced_frequencies
+    from elspkit.scheduling.building import quick_schedule
 
-    return solve(problem, DEFAULT_METHOD).schedule
+    try:
+        return quick_schedule(problem, balanced_frequencies(problem))
+    except (NoOptimumError, ScheduleError) as error:
+        raise ElspError(
+            f"fixed-cycle has no schedule to follow ({error}). Give FixedCycle one, or choose "
+            "another policy, such as levels"
+        ) from None
+
+
+@lru_cache(maxsize=64)
+def joint_schedule(problem: Problem, groups: tuple[Group, ...]) -> Schedule | None:
+    """The same with joint runs of these groups, which takes a few seconds."""
+    from elspkit.methods import solve
+
+    return solve(problem, "joint-runs", groups=groups, effort="low").schedule
 
 
 @lru_cache(maxsize=64)
 def timetable(schedule: Schedule | None, problem: Problem) -> Timetable:
     schedule = schedule or default_schedule(problem)
-    if schedule is None:
-        raise ElspError("no schedule was found for this problem: give FixedCycle one")
     source, cycle = schedule.problem, schedule.cycle_days
     if set(source.items) != set(problem.items):
         raise ElspError("the schedule is for other items than the problem's")
@@ -54,7 +67,7 @@ def timetable(schedule: Schedule | None, problem: Problem) -> Timetable:
         for name in members:
             i = source.items.index(name)
             share = joint_shares[i] if len(members) > 1 else 1
-            (peak,) = _days_of_stock(schedule, name, run.end)
+            peak = _days_of_stock(schedule, name, run.end)
             rise = (run.end - run.start) * (share / source.load[i] - 1)
             times = begins[run], begins[run] + run.end - run.setup_start
             rows.append((problem.items.index(name), *times, peak, rise, len(members)))
@@ -62,14 +75,19 @@ def timetable(schedule: Schedule | None, problem: Problem) -> Timetable:
     only_joint = ~np.isin(item, item[sizes == 1])
     highest = np.zeros(len(problem))
     np.maximum.at(highest, item, peaks)
-    stocks = [_days_of_stock(schedule, name, 0, min(starts[0], 0)) for name in problem.items]
-    opening, before_first = np.transpose(stocks)
+    to_next = np.empty_like(item)
+    for i in range(len(problem)):
+        own = np.flatnonzero(item == i)
+        to_next[own] = np.diff(own, append=own[0] + len(item))
+    opening = np.array(
+        [_days_of_stock(schedule, name, min(starts[0], 0)) for name in problem.items]
+    )
     return Timetable(
-        schedule, item, starts, ends, peaks, lots, sizes, only_joint, opening, before_first, highest
+        schedule, item, starts, ends, peaks, lots, sizes, only_joint, to_next, opening, highest
     )
 
 
-def _days_of_stock(schedule: Schedule, item: str, *days: float) -> Floats:
+def _days_of_stock(schedule: Schedule, item: str, day: float) -> float:
     path, source = schedule.stock(item), schedule.problem
-    units = np.interp(np.mod(days, schedule.cycle_days), path.index, path)
+    units = np.interp(day % schedule.cycle_days, path.index, path)
     return units / source.demand_rate[source.items.index(item)]

@@ -1,6 +1,6 @@
-"""Warn when the simulated plant is not the stated one, or falls ever further behind its demand."""
+"""Warn when a policy falls ever further behind its demand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,38 +10,9 @@ from elspkit.errors import warn
 from elspkit.simulation.engine.output import Figures
 from elspkit.simulation.setting import Setting
 
-# The share by which the load may differ from the problem's. The cut at zero adds 2% at a variation
-# of 0.68. A history is a sample, and gets more room.
-_CUT_MAY_ADD, _HISTORY_MAY_DIFFER = 0.02, 0.1
 # A backlog comes and goes within a cycle. It counts as growing if it gains more days of demand than
 # these, for the plant or for one item, and more than a share of the days simulated.
 _PLANT_DAYS, _ITEM_DAYS, _SHARE_OF_DAYS = 10, 60, 0.01
-
-
-def warn_of_load(settings: Iterable[Setting]) -> None:
-    """One warning, for the highest load among the settings whose demand is not as stated."""
-    found = []
-    for setting in settings:
-        problem, kind = setting.problem, setting.demand.kind
-        load = float((setting.demand.true_mean() / problem.production_rate).sum())
-        room = _CUT_MAY_ADD if kind == "normal" else _HISTORY_MAY_DIFFER
-        if load >= 1 > problem.utilisation or abs(load / problem.utilisation - 1) > room:
-            found.append((load, problem.utilisation, kind))
-    if not found:
-        return
-    load, stated, kind = max(found)
-    figures = f"{load:.1%}, where the problem has {stated:.1%}"
-    figures += ". The machine is overloaded" * (load >= 1 > stated)
-    if kind == "normal":
-        warn(
-            f"normal demand is cut at zero, which raises the utilisation to {figures}. "
-            "Gamma demand keeps its mean at any variation"
-        )
-    else:
-        warn(
-            f"the demand history has a utilisation of {figures}. "
-            "Policies plan with the problem's demand rates"
-        )
 
 
 def warn_of_backlog(
