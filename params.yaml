@@ -60,7 +60,6 @@ joint_production:
 own_policy:
   instance: "bomberger"
   replications: 1000
-  warm_up: 240
   seed: 0
 
 tuned_policies:

@@ -37,10 +37,9 @@ class Entrant(NamedTuple):
 
 @contextmanager
 def _without_expected_warnings() -> Iterator[None]:
-    """Some readings have a choice that a rule never meets, and in the long run no start matters."""
+    """Some readings have a choice that a rule never meets."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", f"({'|'.join(RULE_CHOICES)}) is ignored")
-        warnings.filterwarnings("ignore", "from this opening stock")
         yield
 
 

@@ -138,7 +138,7 @@ class Questions:
             self.plant,
             ["emq", "fransoo"],
             replications=self.figures.replications,
-            days=240,
+            warm_up=0,
             variation=self.figures.variation,
             seed=self.seed,
             threads=1,

@@ -13,7 +13,7 @@ from elspkit._defaults import DEMAND, VARIATION
 from elspkit._groups import as_groups
 from elspkit.simulation.policies.base import item_values
 from elspkit.simulation.policies.groups import item_table
-from elspkit.simulation.simulating import setting_for
+from elspkit.simulation.setting import setting_for
 from policy_bound.demand import DISTRIBUTIONS, DailyDemand
 from policy_bound.multipliers import Kind, Prices, maximise
 from policy_bound.programme import Programme

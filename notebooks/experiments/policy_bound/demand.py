@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import gammaincc, ndtr
 
 from elspkit._checks import Floats
+from elspkit.simulation.cut_normal import before_the_cut
 
 DISTRIBUTIONS = ("normal", "gamma")
 NEGLIGIBLE = 1e-8  # A demand that is less likely than this is left out.
@@ -28,12 +29,13 @@ class DailyDemand:
 
     def shortage(self, stock: Floats) -> Floats:
         """The loss function E max(D - stock, 0)."""
-        level, deviation = np.maximum(stock, 0), self.variation * self.steps
-        if deviation == 0:
+        level = np.maximum(stock, 0)
+        if self.variation == 0:
             loss = np.maximum(self.steps - level, 0)
         elif self.distribution == "normal":
-            z = (level - self.steps) / deviation
-            loss = deviation * (np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z))
+            mu, sigma = self.steps * np.array(before_the_cut(self.variation))
+            z = (level - mu) / sigma
+            loss = sigma * (np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z))
         else:
             shape = self.variation**-2
             scaled = level * shape / self.steps
