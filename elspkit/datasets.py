@@ -44,13 +44,16 @@ def load(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    range: str | None = None,
+    in_days: bool = False,
     machines: int = 1,
     groups: Any = (),
 ) -> Problem:
     """Read a problem from a CSV, TSV or xlsx file, or take a named dataset.
 
-    The options settle what a file leaves open. The problem's `notes` say which column gave each
-    quantity, in which unit, and what was assumed. A dataset warns of an option that is for files.
+    A file is read right, or one error lists its questions with the options that answer them. The
+    problem's `notes` say which column gave each quantity, and in which unit.
+    A dataset warns of an option that is for files.
 
     Parameters
     ----------
@@ -67,13 +70,19 @@ def load(
     decimal : {"point", "comma"}, optional
         The decimal mark; by default, as the file's numbers show.
     encoding : str, optional
-        The encoding of a text file, such as cp1250; by default it is detected.
+        The encoding of a text file, such as cp1250; by default UTF-8.
+        A byte order mark comes first.
     sheet : str, optional
         The sheet of a workbook to read; by default, the one with the most known columns.
     columns : mapping, optional
         The header of a quantity, as in {"demand_rate": "Bedarf"}, or the header's cell, as in "C1".
     units : mapping, optional
         The unit of a quantity, as in {"demand_rate": "kg/week"}.
+    range : str, optional
+        The table's cells with its header, as in "A3:F9" or "A1:F4,A6:F9". Each row is then an
+        item, and nothing outside counts.
+    in_days : bool, default False
+        Whether every rate that states no period is per day, and every such setup time in days.
     machines : int, default 1
         The number of identical machines that the load must fit on. Only the method `allocate` takes
         a plant that needs more than one.
@@ -99,8 +108,8 @@ def load(
         )
     try:
         if named:
-            if decimal or encoding or sheet or columns or units:
-                ignored = "decimal, encoding, sheet, columns and units"
+            if decimal or encoding or sheet or columns or units or range or in_days:
+                ignored = "decimal, encoding, sheet, columns, units, range and in_days"
                 warn(f"{source} is a dataset, and {ignored} apply only to files")
             frame = table(str(source))
             if carrying_rate is None and "unit_cost" in frame:
@@ -112,8 +121,18 @@ def load(
         else:
             protect(source)
             calendar = Calendar(hours_per_day, days_per_week, days_per_year)
-            text = decimal, encoding, sheet, columns or {}, units or {}
-            problem = read_problem(Path(source), Reading(calendar, carrying_rate, *text), room)
+            reading = Reading(
+                calendar,
+                carrying_rate=carrying_rate,
+                decimal=decimal,
+                encoding=encoding,
+                sheet=sheet,
+                columns=columns or {},
+                units=units or {},
+                range=range,
+                in_days=in_days,
+            )
+            problem = read_problem(Path(source), reading, room)
         if groups:
             require_fit(problem, groups)
             return problem.replace(machines=max(machines, 1 + int(problem.utilisation / FULL)))

@@ -16,7 +16,7 @@ from elspkit.cli._shared import Source, print_warning
 if TYPE_CHECKING:
     from elspkit.files.reader.reading import Reading
 
-_FOR_FILES = ("decimal", "encoding", "sheet", "columns", "units")
+_FOR_FILES = ("decimal", "encoding", "sheet", "columns", "units", "range", "in_days")
 
 
 def _option(text: str, metavar: str | None = None) -> Any:
@@ -46,6 +46,18 @@ def _instance_flags(
         list[str] | None,
         _option("The unit of a column or an --option, as in setup_time=hours.", "NAME=UNIT"),
     ] = None,
+    range: Annotated[
+        str | None,
+        _option("The table's cells, with its header. Each row is an item.", "A3:F9"),
+    ] = None,
+    in_days: Annotated[
+        bool,
+        typer.Option(
+            "--in-days",
+            help="Every unit of time that a file does not state is the day.",
+            rich_help_panel="Reading the instance",
+        ),
+    ] = False,
 ) -> None:
     """Its signature declares the flags that `takes_instance` gives to a command."""
 
@@ -149,7 +161,7 @@ class Instance:
         units = [name for name in self.options["units"] if name not in method_options]
         unused = [f"--unit {name}" for name in units if is_option(name)]
         if self._is_dataset:
-            unused += ["--sheet"] * bool(self.options["sheet"])
+            unused += [f"--{name}" for name in ("sheet", "range") if self.options[name]]
         if self._is_dataset and "earlier_stages" not in method_options:
             unused += [f"--column {name}" for name in self.options["columns"]]
             unused += [f"--unit {name}" for name in self.options["units"] if not is_option(name)]
@@ -159,7 +171,7 @@ class Instance:
     def _stage(self, path: Path, sheet: str | None) -> "elspkit.Problem":
         if self.utilisation is not None:
             raise elspkit.ElspError("--utilisation scales one machine, and not earlier_stages")
-        return self._load(path, sheet=sheet)
+        return self._load(path, sheet=sheet, range=None)
 
     def _load(self, source: str | Path, **changes: Any) -> "elspkit.Problem":
         from elspkit.cli._options import is_option
@@ -176,6 +188,6 @@ def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
         if not equals:
             raise elspkit.ElspError(f"{flag} {text}: write NAME=VALUE")
         if flag != "--option" and values.get(name.strip(), value) != value:
-            print_warning(f"{flag} {name} is given twice, and only the last counts")
+            raise elspkit.ElspError(f"{flag} {name} is given twice")
         values[name.strip()] = value
     return values

@@ -22,8 +22,8 @@ from elspkit.problem import Problem
 
 _RATIO = Dimension(0, 0, 0)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-# Lists that may well be one number: 0,5 or 1,05, or 1,500.
-_ONE_NUMBER = re.compile(r"0,\d+|\d+,0\d+|\d{1,3}(,\d{3})+(\.\d+)?")
+# Lists that may well be one number: 2,5 or 1,500.
+_ONE_NUMBER = re.compile(r"\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?")
 _HOW_TO_TYPE = "write a number with a decimal point and no separators, and a list as in '1, 500'"
 
 
@@ -79,16 +79,14 @@ class OptionReader:
             raise ProblemError(
                 "a colon gives no range and no time: list the hours, as in 8,12.5,16"
             )
-        if isinstance(value, list) and _ONE_NUMBER.fullmatch(text):
-            if re.search(r",0\d", text):
-                raise ProblemError(f"it is neither a list nor a number: {_HOW_TO_TYPE}")
-            self.notes.append(f"Warning: {name}={text} is {len(value)} numbers: {_HOW_TO_TYPE}.")
+        if name != "hours" and isinstance(value, list) and _ONE_NUMBER.fullmatch(text):
+            raise ProblemError(f"it may be a list or one number: {_HOW_TO_TYPE}")
         how = ""
         unit = self.reading.units.get(name)
         if unit and _units().get(name) == "own" and read_unit(unit, _RATIO) is None:
-            self.notes.append(f"Warning: --unit {name} has no effect: {name} is taken as written.")
-        elif unit and name in _units():
-            value, how = self._converted(name, value), ", converted to days and units (--unit)"
+            raise ProblemError(f"--unit {name} has no effect, since it is taken as written")
+        if unit and name in _units():
+            value, how = self._converted(name, value), ", converted to days and units"
         if name in _units() or isinstance(value, list | dict):
             self.notes.append(f"Read {name} as {self._shown(name, value)}{how}.")
         return value
@@ -178,6 +176,8 @@ def typed_groups(texts: list[str] | None) -> tuple[Group, ...]:
         name, *settings = re.split(r":(?=\w+=)", text)
         stated = (setting.split("=", 1) for setting in settings)
         shares = {share: value.split("/") if "/" in value else value for share, value in stated}
+        if text.lower().endswith(".json"):
+            protect(text)
         try:
             saved = text.lower().endswith(".json") and json.loads(Path(text).read_bytes())
         except (OSError, ValueError) as error:

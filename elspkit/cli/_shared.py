@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 
 import elspkit
+from elspkit.files.reader.answers import AS_FLAGS
 
 Source = Annotated[
     str,
@@ -33,7 +34,8 @@ Groups = Annotated[
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Give a warning one line, and an error of the user's one line and exit status 1."""
+    """Give a warning one line, and an error of the user's its message and exit status 1."""
+    spelling = AS_FLAGS.set(True)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print_warning(str(message))
@@ -48,6 +50,8 @@ def plain_errors() -> Iterator[None]:
         # Python would try the unwritten text once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         _fail(f"the output cannot be written: {error.strerror}")
+    finally:
+        AS_FLAGS.reset(spelling)
 
 
 def print_warning(text: str) -> None:

@@ -1,22 +1,25 @@
 """A demand history: a column for each item and a row for each day, or the other way round."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from elspkit._checks import number
+from elspkit._checks import Floats, number
 from elspkit.errors import ProblemError
 from elspkit.files.matrix import places
 from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.answers import AS_FLAGS, spelt
 from elspkit.files.reader.grid import Cell, Grid, listing
 from elspkit.files.reader.numerals import decimal_mark, read_number
 from elspkit.files.reader.periods import calendars, period_lengths
 from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.rows import is_blank
-from elspkit.files.reader.summaries import Label, label_of
+from elspkit.files.reader.summaries import find_summaries, is_summary_label
 from elspkit.files.reader.units import Dimension, Unit, quantity_ratio, read_unit, translated, words
 from elspkit.files.writing import protect
 from elspkit.problem import Problem
@@ -24,33 +27,128 @@ from elspkit.problem import Problem
 HISTORY = "history"
 _DEMAND = Dimension(0, 1, -1)
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_ROWS_SEARCHED = 60
+_ROWS_SEARCHED, _SATURDAY = 60, 5
+# Among fewer days, one may be the sum of the others by chance.
+_ENOUGH_DAYS = 4
 
 
-def read_history(path: Path, problem: Problem, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
-    """Each day's demand in the problem's measures, and what was assumed."""
-    protect(path)
+def read_history(
+    source: Path | pd.DataFrame, problem: Problem, reading: Reading
+) -> tuple[pd.DataFrame, list[str]]:
+    """Each day's demand in the problem's measures, and notes on what was read."""
+    name = "the demand history"
     try:
-        grid, top, columns = _find_header(reading.grids(path), problem.items, reading)
-        filled = {k for row, cells in grid.rows.items() if row >= top for k in cells}
-        others = sorted(filled - {*columns.values()})
-        rows, passed = _days(grid, top, list(columns.values()), others)
-        labels = {grid.cell(top, k).text: [grid.cell(row, k).text for row in rows] for k in others}
-        require_days(labels)
-        cells = {item: [grid.cell(row, k) for row in rows] for item, k in columns.items()}
-        mark = decimal_mark(chain(*cells.values()), reading.decimal, grid.delimiter)
-        demand = {}
-        for item, k in columns.items():
-            unit = _header_unit(grid.cell(top, k), item, reading)
-            demand[item] = [_amount(c, mark, unit, item, problem, reading) for c in cells[item]]
+        if isinstance(source, Path):
+            name = str(source)
+            protect(source)
+            grids = reading.grids(source)
+        else:
+            grids = [_as_grid(source)]
+        demand, passed = _read(*_find_header(grids, problem.items, reading), problem, reading)
     except ProblemError as error:
-        raise ProblemError(f"{path}: {error}") from None
-    source = f"Read {len(rows):,} days of demand from {path.name}, each as a working day."
-    omitted = [f"Passed over: {listing(passed)}."] if passed else []
-    return pd.DataFrame(demand), [source, *grid.notes, *omitted]
+        raise ProblemError(f"{name}: {error}") from None
+    notes = [f"Read {len(demand):,} days of demand from {Path(name).name}, each as a working day."]
+    if passed:
+        notes.append(f"Passed over: {listing(passed)}.")
+    return demand, notes
 
 
-def require_days(labels: Mapping[str, Sequence[str]]) -> None:
+def _as_grid(frame: pd.DataFrame) -> Grid:
+    """As if it were saved, with its index unless that only numbers the rows."""
+    if frame.index.name or frame.index.inferred_type != "integer":
+        frame = frame.reset_index(allow_duplicates=True)
+    rows: dict[int, dict[int, str | Cell]] = {0: dict(enumerate(map(str, frame.columns)))}
+    for row, values in enumerate(frame.itertuples(index=False), start=1):
+        rows[row] = {}
+        for column, value in enumerate(values):
+            if pd.isna(value):
+                continue
+            if pd.api.types.is_number(value):
+                rows[row][column] = Cell(row, column, f"{value:.15g}", float(value))
+            else:
+                rows[row][column] = str(value)
+    return Grid({row: cells for row, cells in rows.items() if cells})
+
+
+def _read(
+    grid: Grid, top: int, columns: dict[str, int], problem: Problem, reading: Reading
+) -> tuple[pd.DataFrame, list[str]]:
+    """The days, and the labels of the rows that are totals or remarks."""
+    filled = {k for row, cells in grid.rows.items() if row >= top for k in cells}
+    others = sorted(filled - {*columns.values()})
+    body = [row for row in grid.rows if row > top and grid.cells(row, 1)]
+    labels = {row: " ".join(grid.cell(row, k).text for k in others) for row in body}
+    # A dated row without numbers is a day whose demand is missing, and any other is a remark.
+    rows = [
+        row
+        for row in body
+        if any(grid.cell(row, k).text for k in columns.values()) or calendars([labels[row]])
+    ]
+    cells = {item: [grid.cell(row, k) for row in rows] for item, k in columns.items()}
+    mark = decimal_mark(chain(*cells.values()), reading.decimal, grid.delimiter)
+    demand = pd.DataFrame(np.nan, rows, list(columns))
+    may_have_gaps = [is_summary_label(labels[row]) for row in rows]
+    for item, k in columns.items():
+        unit = _header_unit(grid.cell(top, k), item, reading)
+        demand[item] = [
+            np.nan
+            if gap and (not cell.text or cell.unsaved_formula)
+            else _amount(cell, mark, unit, item, problem, reading)
+            for cell, gap in zip(cells[item], may_have_gaps, strict=True)
+        ]
+
+    totals = _totals(
+        demand.to_numpy(), [grid.cells(row, 1)[0] for row in rows], [labels[row] for row in rows]
+    )
+    demand = demand.drop(demand.index[totals])
+    if demand.empty:
+        raise ProblemError("it has no days")
+    label_cells = {grid.cell(top, k): [grid.cell(row, k) for row in demand.index] for k in others}
+    _require_days({header.text: [c.text for c in each] for header, each in label_cells.items()})
+    for each in label_cells.values():
+        _require_one_row_a_date(each, demand.to_numpy())
+    passed = [grid.cells(row, 1)[0].quoted for row in body if row not in demand.index]
+    return demand.reset_index(drop=True), passed
+
+
+def _totals(demand: Floats, firsts: Sequence[Cell], labels: Sequence[str]) -> list[int]:
+    """The rows that are totals or averages. `firsts` has each row's first cell."""
+    totals, doubtful = find_summaries(demand, labels, [0] * len(labels))
+    days = np.delete(demand, totals, axis=0)
+    for k in doubtful:
+        # A day may well be near the mean of the others.
+        adds_up = len(days) >= _ENOUGH_DAYS and np.allclose(2 * demand[k], days.sum(axis=0), 0.01)
+        if is_summary_label(labels[k]) or adds_up:
+            raise ProblemError(
+                f"the row of cell {firsts[k].quoted} may be a total or an average: delete it, "
+                "or label it as a day"
+            )
+    return totals
+
+
+def _require_one_row_a_date(cells: Sequence[Cell], demand: Floats) -> None:
+    """Raise if this is a column of dates, and a row is no working day of its own."""
+    texts = [cell.text for cell in cells if cell.text]
+    if len(texts) <= len(cells) / 2 or not (readings := calendars(texts)):
+        return
+    if undated := [cell for cell in cells if not cell.text]:
+        raise ProblemError(f"{undated[0].address} has no date: add it, or delete a row of totals")
+    counts = Counter(readings[0])
+    repeated = [cell for cell, date in zip(cells, readings[0], strict=True) if counts[date] > 1]
+    if repeated:
+        raise ProblemError(
+            f"cell {repeated[0].quoted} has a date that another row has too: add up each day's rows"
+        )
+    weekend = np.array([date.weekday() >= _SATURDAY for date in readings[0]])
+    if weekend.sum() > 2 and not demand[weekend].any():
+        first = cells[int(weekend.argmax())]
+        raise ProblemError(
+            f"cell {first.quoted} and the other days of weekends have no demand: "
+            "delete them if the plant is closed then, and otherwise delete the dates"
+        )
+
+
+def _require_days(labels: Mapping[str, Sequence[str]]) -> None:
     """Raise if a column of labels, by its header or its dates, shows that rows are not days.
 
     Weeks cannot be converted, since they do not show how demand varies from day to day.
@@ -71,7 +169,7 @@ def require_days(labels: Mapping[str, Sequence[str]]) -> None:
         if longer := sorted(lengths - {"day"}):
             length = longer[0] if " " in longer[0] else f"a {longer[0]}"
             raise ProblemError(
-                f"the demand history needs one row per day, and by {header or 'its labels'!r} "
+                f"it needs one row per day, and by {header or 'its labels'!r} "
                 f"({listing(list(labels[header]), 3)}) a row stands for {length}. "
                 "Give each day's demand, with dates such as 2025-01-31; or leave the history out, "
                 "and set the variation"
@@ -83,33 +181,40 @@ def _find_header(
 ) -> tuple[Grid, int, dict[str, int]]:
     names = set(items)
     found: dict[str, tuple[Grid, int, dict[str, int]]] = {}
+    nearest: list[str] = []
     for grid in (grid for grid in grids if reading.sheet in (None, grid.sheet)):
         is_short = len(grid.rows) < 2 * len(items) + _ROWS_SEARCHED
         for view in (grid, grid.flipped()) if is_short else (grid,):
             for top in list(view.rows)[:_ROWS_SEARCHED]:
-                bare = ((k, _split_unit(view.cell(top, k), names)[0]) for k in view.rows[top])
-                if columns := places(bare, items):
+                bare = {k: _split_unit(view.cell(top, k), names)[0] for k in view.rows[top]}
+                if columns := places(bare.items(), items):
                     found.setdefault(grid.sheet, (view, top, columns))
+                named = [text for text in bare.values() if text in names]
+                nearest = max(nearest, named, key=lambda each: len(set(each)))
     if not found:
-        raise ProblemError("a demand history needs a header that has each item's name once")
+        raise _no_header(grids, items, nearest)
     if len(found) > 1:
-        raise ProblemError(f"the sheets {list(found)} all fit: choose with {reading.sheet_flag}")
+        remedy = "keep one"
+        if AS_FLAGS.get():
+            remedy = f"choose with {spelt({reading.sheet_option: min(found)})}"
+        raise ProblemError(f"the sheets {list(found)} all fit: {remedy}")
     return next(iter(found.values()))
 
 
-def _days(grid: Grid, top: int, items: list[int], others: list[int]) -> tuple[list[int], list[str]]:
-    """The rows that are days, and the labels of those that are totals or remarks."""
-    rows, passed = [], []
-    for row in (row for row in grid.rows if row > top and grid.cells(row, 1)):
-        label = grid.cells(row, 1)[0]
-        is_summary = any(label_of(grid.cell(row, k).text) is not Label.NONE for k in others)
-        if is_summary or not any(grid.cell(row, k).text for k in items):
-            passed.append(label.quoted)
-        else:
-            rows.append(row)
-    if not rows:
-        raise ProblemError("it has no days")
-    return rows, passed
+def _no_header(grids: Sequence[Grid], items: Sequence[str], nearest: list[str]) -> ProblemError:
+    """`nearest` are the items' names in the row that has most of them."""
+    for grid in grids:
+        places_of_names = Counter(
+            (column, raw) for cells in grid.rows.values() for column, raw in cells.items()
+        )
+        if any(count > 1 and raw in items for (_, raw), count in places_of_names.items()):
+            return ProblemError(
+                "it is a list with a row for each day and item. Make a pivot table of it, with a "
+                "row for each day and a column for each item"
+            )
+    if missing := [item for item in items if item not in nearest]:
+        return ProblemError(f"it has no column for item {listing([*map(repr, missing)], 5)}")
+    return ProblemError(f"it has two columns for item {Counter(nearest).most_common(1)[0][0]!r}")
 
 
 def _split_unit(header: Cell, items: Container[str]) -> tuple[str, str]:
@@ -122,9 +227,11 @@ def _header_unit(cell: Cell, item: str, reading: Reading) -> Unit:
     _, own = _split_unit(cell, [item])
     unit = read_unit(text := reading.units.get(HISTORY, own), _DEMAND)
     if unit is None or unit.time not in ("", "day"):
+        remedy = "write one such as (kg)"
+        if AS_FLAGS.get():
+            remedy = f"set one, as in {spelt({'units': {HISTORY: 'kg'}})}"
         raise ProblemError(
-            f"cell {cell.quoted}: {text!r} is no unit of a day's demand that we know: set "
-            f"--unit {HISTORY}=UNIT, such as kg"
+            f"cell {cell.quoted}: {text!r} is no unit of a day's demand that we know: {remedy}"
         )
     return unit
 

@@ -1,5 +1,6 @@
 """A user's table as a `Problem`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,18 +10,25 @@ import numpy as np
 
 from elspkit._checks import MOST_ITEMS, Floats, number
 from elspkit.errors import ProblemError
-from elspkit.files.assumed_periods import check_periods
+from elspkit.files.reader.answers import either, spelt
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import INSTANCE, Field
 from elspkit.files.reader.grid import Grid
-from elspkit.files.reader.headers import BEST
+from elspkit.files.reader.headers import BEST, meanings
+from elspkit.files.reader.headings import find_headings
 from elspkit.files.reader.layout import names_items
+from elspkit.files.reader.questions import Questions
 from elspkit.files.reader.reading import Reading
-from elspkit.files.reader.remarks import stated_number, warnings
-from elspkit.files.reader.rows import find_items
+from elspkit.files.reader.remarks import ask_about_remarks, stated_number
+from elspkit.files.reader.rows import ask_about_rows, find_items
 from elspkit.files.reader.table import Table, find_table
 from elspkit.files.reader.units import Unit
-from elspkit.files.reader.values import ByColumn, in_one_measure, read_values
+from elspkit.files.reader.values import (
+    ByColumn,
+    ask_about_unused_options,
+    in_one_measure,
+    read_values,
+)
 from elspkit.problem import Problem
 
 # Headings, totals and items without demand take rows too.
@@ -29,6 +37,7 @@ _RATES = ("production_rate", "operation_hours")
 # Yearly carrying rates outside these limits are more likely a mix-up of 20% and 0.2.
 _LEAST_RATE, _MOST_RATE = 0.01, 2
 _ROUNDING = 0.02
+_SHARE_OF = re.compile(r"\bof (?:the )?((?:\w+ )?(?:price|value|cost))", re.I)
 
 
 class Items(NamedTuple):
@@ -40,7 +49,7 @@ class Items(NamedTuple):
 
 
 def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
-    table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading, (), machines)
+    table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading)
     names = [name.text for name in table.names]
     try:
         return Problem(
@@ -54,27 +63,33 @@ def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
             measures={name: each for name, each in zip(names, measures, strict=True) if each},
         )
     except ProblemError as error:
-        # A machine that seems overloaded is most often a unit that was assumed or not applied.
-        clues = [note for note in table.report() if "*" in note or note.startswith("Warning")]
-        raise ProblemError(f"{error}. {' '.join(clues)}" if clues else str(error)) from None
+        # A machine that seems overloaded is most often a unit that was not meant.
+        clues = table.sources if table.assumes_days else []
+        raise ProblemError(" ".join([f"{error}.", *clues]).removesuffix(".")) from None
 
 
-def read_items(
-    grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = (), machines: float = np.inf
-) -> Items:
-    """The five quantities, and `more` columns, which `reading` must point to."""
+def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = ()) -> Items:
+    """The five quantities, and `more` columns, which `reading` must point to.
+
+    It reads on past each question, so that one error can list them all.
+    """
     table = find_table(grids, (*INSTANCE, *more), reading)
-    used = _columns_to_use(table, grids)
-    find_items(table, used)
-    if not table.rows:
-        raise ProblemError(" ".join(["there are no items.", *table.notes[-1:]]).removesuffix("."))
-    extra = [column for field in more if (column := table.columns.pick(field.name))]
-    table.used += [column.heading for column in extra]
-    read = read_values(table, used + extra)
-    items = _converted(table, read)
-    check_periods(table, read, used, items.values, machines)
-    table.notes += warnings(table, grids, [value for values in read.values() for value in values])
-    _compare_other_forms(items, used)
+    with table.questions.noting_errors():
+        used = _columns_to_use(table, grids)
+        find_items(table, used)
+        if not table.rows and not table.doubtful_rows:
+            raise ProblemError(" ".join(["there are no items.", *table.notes[-1:]]).rstrip("."))
+        extra = [column for field in more if (column := table.columns.pick(field.name))]
+        table.used += [column.heading for column in extra]
+        read = read_values(table, used + extra) if table.rows else {}
+        ask_about_remarks(table, grids, used)
+        ask_about_rows(table)
+        ask_about_unused_options(table, used + extra)
+        if len(read) == len(used + extra):
+            items = _converted(table, read)
+        if not table.questions:
+            _compare_other_forms(items, used)
+    table.questions.require_none()
     return items
 
 
@@ -87,7 +102,9 @@ def _columns_to_use(table: Table, grids: Sequence[Grid]) -> list[Column]:
     )
     holding = None if by_value else pick("holding_cost")
     rate = holding if holding and holding.field.name == "carrying_rate" else None
-    cost = pick("unit_cost") if rate or not holding else holding
+    cost = holding
+    if rate or not holding:
+        cost = _price(table, rate or table.columns.only("carrying_rate"))
     wanted = "unit_cost, for the carrying rate" if by_value or rate else "holding_cost or unit_cost"
     used = {
         "demand_rate": pick("demand_rate"),
@@ -108,6 +125,19 @@ def _columns_to_use(table: Table, grids: Sequence[Grid]) -> list[Column]:
     return columns
 
 
+def _price(table: Table, rate: Column | None) -> Column | None:
+    """The unit cost, unless the rate's header names another, as "% of selling price" does."""
+    reading, named = table.reading, None
+    if rate and reading.carrying_rate is None and not reading.columns.get("unit_cost"):
+        named = _SHARE_OF.search(rate.heading.cell.text)
+    found = find_headings(table.columns.headings, named[1]) if named else []
+    if len(found) == 1:
+        return table.columns.as_field("unit_cost", found[0])
+    if named and not meanings(named[1], INSTANCE) and "price" in named[1].lower():
+        return None
+    return table.columns.pick("unit_cost")
+
+
 def _spare_headers(table: Table, found: list[Column]) -> str:
     """The headers that might hold a missing quantity."""
     columns = table.columns
@@ -117,7 +147,16 @@ def _spare_headers(table: Table, found: list[Column]) -> str:
 
 def _missing(table: Table, missing: list[str], found: list[Column]) -> ProblemError:
     names = [name for each in missing for name in each.partition(",")[0].split(" or ")]
-    options = ", ".join(f"--column {name}=HEADER" for name in names)
+    rates = table.columns.fitting("carrying_rate")
+    if "holding_cost" in names and rates and "%" not in rates[0].cell.text:
+        choice = table.columns.choosing("holding_cost", rates[0])
+        periods = ({"units": {"holding_cost": f"per {time}"}} for time in ("day", "year"))
+        return ProblemError(
+            f"missing: {'; '.join(missing)}. Cell {rates[0].cell.quoted} is read as a share of a "
+            "unit cost, so add that column. If it is money per unit, set "
+            + either({**choice, **period} for period in periods)
+        )
+    options = either({"columns": {name: "HEADER"}} for name in names)
     remedy = "Add a column of that name"
     if spare := _spare_headers(table, found):
         remedy = f"The other headers are {spare}. Point to one with {options}; or {remedy.lower()}"
@@ -129,14 +168,15 @@ def _missing(table: Table, missing: list[str], found: list[Column]) -> ProblemEr
 def _no_carrying_rate(table: Table, grids: Sequence[Grid], found: list[Column]) -> ProblemError:
     sheets = [grid for grid in grids if grid.sheet] or [table.grid]
     stated = next(stated_number(sheets, r"(carrying|holding|interest) (rate|charge|cost)"), None)
-    message = "a unit cost needs a carrying rate: set --carrying-rate"
+    message = "a unit cost needs a carrying rate: set"
     if stated and 0 < stated[1] < 100 and stated[0].row not in table.header_rows:
         cell, value = stated
-        rate = value / 100 if value >= 1 else value
-        return ProblemError(f"{message} {rate:g}, if cell {cell.quoted} is for a year")
-    spare = _spare_headers(table, found)
-    among = f", or --column carrying_rate=HEADER if it is among {spare}" * bool(spare)
-    return ProblemError(f"{message} 0.1 for 10% per year{among}")
+        answer = spelt({"carrying_rate": value / 100 if value >= 1 else value})
+        return ProblemError(f"{message} {answer}, if cell {cell.quoted} is for a year")
+    message += f" {spelt({'carrying_rate': 0.1})} for 10% per year"
+    if spare := _spare_headers(table, found):
+        message += f", or {spelt({'columns': {'carrying_rate': 'HEADER'}})} if it is among {spare}"
+    return ProblemError(message)
 
 
 def _converted(table: Table, read: ByColumn) -> Items:
@@ -154,7 +194,7 @@ def _daily_carrying_rate(table: Table, read: ByColumn) -> Floats:
     if option is not None:
         yearly = number("carrying_rate", option, zero_allowed=True)
         if yearly >= _MOST_RATE:
-            raise ProblemError(f"--carrying-rate is a fraction: {yearly:g}% is {yearly / 100:g}")
+            raise ProblemError(f"the carrying rate is a fraction: {yearly:g}% is {yearly / 100:g}")
         table.notes.append(f"Stock costs {100 * yearly:g}% of its value per year.")
         table.notes.append(calendar.note("year"))
         return np.array(yearly / calendar.days_per_year)
@@ -174,21 +214,23 @@ def _daily_carrying_rate(table: Table, read: ByColumn) -> Floats:
 
 
 def _compare_other_forms(items: Items, used: list[Column]) -> None:
-    """Warn if a rate and an operation time disagree, or a holding cost and a carrying rate."""
+    """Ask if a rate and an operation time disagree, or a holding cost and a carrying rate."""
     table, names = items.table, {column.field.name: column for column in used}
     rates = {name: (names[name].field.twin,) for name in _RATES if name in names}
     forms = {"holding_cost": ("unit_cost", "carrying_rate"), **rates}
     for name, others in forms.items():
         if name not in names or names[name].chosen or names[name].stated:
             continue
-        scratch = replace(table, notes=[], sources=[], helping=[])
+        scratch = replace(table, notes=[], sources=[], helping=[], questions=Questions())
         try:
-            columns = [column for other in others if (column := table.columns.pick(other))]
+            columns = [column for other in others if (column := table.columns.only(other))]
             if tuple(column.field.name for column in columns) != others:
                 continue
             if columns[-1].fit != BEST and columns[-1].unit == Unit():
                 continue
-            values = _converted(scratch, read_values(scratch, [used[0], *columns])).values
+            read = read_values(scratch, [used[0], *columns])
+            scratch.questions.require_none()
+            values = _converted(scratch, read).values
         except ProblemError:
             continue
         ours = items.values[name]
@@ -199,8 +241,9 @@ def _compare_other_forms(items: Items, used: list[Column]) -> None:
             agree = np.isclose(ours, values[name], _ROUNDING, 0)
         if not agree.all():
             theirs = " and ".join(column.heading.cell.quoted for column in columns)
-            table.notes.append(
-                f"Warning: for item {table.names[int(agree.argmin())].text!r}, "
-                f"{names[name].heading.cell.quoted} was used, and disagrees with {theirs}. "
-                f"Check its unit, or set {table.columns.choosing(columns[0])}."
+            rivals = names[name], columns[0]
+            table.questions.ask(
+                f"for item {table.names[int(agree.argmin())].text!r}, cell "
+                f"{names[name].heading.cell.quoted} disagrees with {theirs}",
+                [table.columns.choosing(each.field.name, each.heading) for each in rivals],
             )

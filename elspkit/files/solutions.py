@@ -1,4 +1,4 @@
-"""Save solutions and load them again. docs/files.md describes the formats.
+"""Save solutions and load them again. docs/saving.md describes the formats.
 
 Each format holds the whole record of `Solution.to_json`, laid out in its own way.
 """
@@ -69,13 +69,15 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
             write_tables(solution, draft)
 
 
-def load_solution(path: str | os.PathLike[str]) -> Solution:
+def load_solution(path: str | os.PathLike[str], *, encoding: str | None = None) -> Solution:
     """Read what `save_solution` wrote, in any format version, and verify and cost it afresh.
 
     Parameters
     ----------
     path : str or path
         A JSON, CSV or xlsx file.
+    encoding : str, optional
+        The encoding of a file that was saved again as other text than UTF-8, such as cp1250.
 
     Returns
     -------
@@ -85,9 +87,9 @@ def load_solution(path: str | os.PathLike[str]) -> Solution:
         each other raise `ScheduleError`.
     """
     with _naming(path):
-        if (record := _read_json(Path(path))) is not None:
+        if (record := _read_json(Path(path), encoding)) is not None:
             return from_record(record)
-        grids = read_grids(Path(path))
+        grids = read_grids(Path(path), encoding)
         return from_record(*read_tables(grids, read_about(grids)))
 
 
@@ -104,6 +106,7 @@ def load_schedule(
     units: Mapping[str, str] | None = None,
     days_per_week: float = 5,
     days_per_year: float = DAYS_PER_YEAR,
+    in_days: bool = False,
     groups: Any = (),
 ) -> Schedule:
     """Read one machine's schedule from a table of runs or from a saved solution, with its rules.
@@ -118,7 +121,7 @@ def load_schedule(
         The cycle in working days, in place of the file's.
     tolerance : float, default 1e-6
         The relative rounding error that is accepted, as in `Schedule`.
-    decimal, encoding, sheet, columns, units, days_per_week, days_per_year : optional
+    decimal, encoding, sheet, columns, units, days_per_week, days_per_year, in_days : optional
         As in `load`, with the columns of a schedule: units={"start": "hours"}.
     groups : Group, str or a list of them, optional
         For a table with joint runs: the groups that it names. A saved solution has its own.
@@ -131,7 +134,16 @@ def load_schedule(
 
     def reading() -> Reading:
         calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
-        return Reading(calendar, None, decimal, encoding, sheet, columns or {}, units or {}, groups)
+        return Reading(
+            calendar,
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            columns=columns or {},
+            units=units or {},
+            groups=groups,
+            in_days=in_days,
+        )
 
     plant = None if problem is None else lambda machines: problem
     found, _ = PlanFile(path, plant, cycle_days, tolerance, reading).read()
@@ -225,14 +237,11 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise ProblemError(f"{name}: it cannot be read: {error.strerror}") from None
 
 
-def _read_json(path: Path) -> Record | None:
+def _read_json(path: Path, encoding: str | None = None) -> Record | None:
     """The file's record, or None if it is not JSON."""
     with path.open("rb") as file:
         data = file.read(64)
         if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
             return None
         data += file.read()
-    try:
-        return json.loads(data)
-    except UnicodeError:
-        return json.loads(decode(data, None)[0])
+    return json.loads(decode(data, encoding))

@@ -8,13 +8,14 @@ from elspkit._checks import Floats
 from elspkit._claim import Claim
 from elspkit._record import ROUNDING
 from elspkit.errors import ScheduleError
+from elspkit.files.reader.answers import AS_FLAGS, spelt
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import SCHEDULE
 from elspkit.files.reader.grid import Cell
 from elspkit.files.reader.rows import find_runs
 from elspkit.files.reader.table import Table
 from elspkit.files.reader.units import Unit
-from elspkit.files.reader.values import in_one_measure, read_values
+from elspkit.files.reader.values import ask_about_unused_options, in_one_measure, read_values
 from elspkit.problem import Problem
 from elspkit.rules import Rules, setups
 from elspkit.schedule import Schedule
@@ -38,6 +39,8 @@ def read_timeline(
         raise ScheduleError("a schedule needs runs, and it has none")
     items = _items(table, blank._position)
     cells = read_values(table, used)
+    ask_about_unused_options(table, used)
+    table.questions.require_none()
     read, _ = in_one_measure(table, cells, [problem.measures.get(item, "") for item in items])
     sequence = [blank._position[item] for item in items]
     setup_days, rates = setups(problem, rules, sequence)[0], blank._full_rates[sequence]
@@ -84,10 +87,11 @@ def _columns_to_use(table: Table) -> list[Column]:
     used = {field.name: column for field in SCHEDULE if (column := table.columns.pick(field.name))}
     if not used.keys() & {"start", "setup_start"} or not used.keys() & _LENGTHS:
         spare = table.columns.listed([column.heading for column in used.values()])
-        raise ScheduleError(
-            "a schedule needs runs, each with a start, and an end, a duration or a lot_size"
-            + f". If one is among {spare}, say which with --column NAME=HEADER" * bool(spare)
-        )
+        message = "a schedule needs runs, each with a start, and an end, a duration or a lot_size"
+        if spare:
+            answer = spelt({"columns": {"start": "HEADER"}})
+            message += f". If one is among {spare}, say which, as in {answer}"
+        raise ScheduleError(message)
     stated = {unit.time for name in _MOMENTS if name in used and (unit := used[name].unit)}
     for name in (*_MOMENTS, "duration") if stated - {"", "day"} else ():
         column = used.get(name)
@@ -103,17 +107,21 @@ def _items(table: Table, known: Container[str]) -> list[str]:
     items = [text if text in known else text.removeprefix("'") for text in texts]
     for name, item in zip(table.names, items, strict=True):
         if item not in known:
-            joint = ". For a joint run, name its group with --group" * ("+" in item)
-            raise ScheduleError(f"{name.address}: item {name.text!r} is not in the problem{joint}")
+            message = f"{name.address}: item {name.text!r} is not in the problem"
+            if "+" in item:
+                option = "group" if AS_FLAGS.get() else "groups"
+                message += f". For a joint run, set {spelt({option: item})}"
+            raise ScheduleError(message)
     return items
 
 
 def _cycle(table: Table, read: dict[str, Floats], implied: float) -> float:
     stated = {day for day in read.get("cycle_days", ()) if not np.isnan(day)}
     if len(stated) > 1:
-        raise ScheduleError("its rows give different cycle lengths: set --cycle-days")
+        answer = spelt({"cycle_days": min(stated)})
+        raise ScheduleError(f"its rows give different cycle lengths: choose, as in {answer}")
     if not stated:
-        table.notes.append("The cycle is the one in which demand takes the output (--cycle-days).")
+        table.notes.append("The cycle is the one in which demand takes the output.")
     return stated.pop() if stated else implied
 
 

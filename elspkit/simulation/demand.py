@@ -18,10 +18,12 @@ from typing import Any
 import numba
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from elspkit._checks import Floats, Integers
 from elspkit.errors import ElspError, ProblemError
-from elspkit.files.history import read_history, require_days
+from elspkit.files.history import read_history
+from elspkit.files.matrix import places
 from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.units import Calendar
 from elspkit.problem import Problem
@@ -48,9 +50,13 @@ class Demand:
     @classmethod
     def of(cls, problem: Problem, demand: Any, variation: Any) -> "Demand":
         mean = problem.demand_rate
+        if isinstance(demand, xr.DataArray):
+            demand = _by_labels(problem, demand)
         if names_a_file(demand):
+            demand = Path(demand)
+        if isinstance(demand, Path | pd.DataFrame):
             reading = Reading(Calendar(problem.hours_per_day, days_per_year=problem.days_per_year))
-            demand, _ = read_history(Path(demand), problem, reading)
+            demand, _ = read_history(demand, problem, reading)
         if not isinstance(demand, str):
             history = _checked_history(problem, demand)
             deviation = history.reshape(-1, len(problem)).std(axis=0)
@@ -179,17 +185,23 @@ def planned_on(problem: Problem, demand: Demand) -> Problem:
         ) from None
 
 
+def _by_labels(problem: Problem, demand: xr.DataArray) -> Any:
+    """A history as a DataFrame, or an array to replay with its dimensions and items in order."""
+    if "item" not in demand.dims:
+        raise ElspError(f"demand needs a dimension called item, and has {demand.dims}")
+    first = [name for name in ("replication",) if name in demand.dims]
+    demand = demand.transpose(*first, ..., "item")
+    if "item" not in demand.coords:
+        return demand.to_numpy()
+    if demand.ndim == 2:
+        return demand.to_pandas()
+    positions = places(enumerate(map(str, demand["item"].values)), problem.items)
+    if positions is None:
+        raise ElspError("the labels of demand's dimension item must have each item's name once")
+    return demand.to_numpy()[..., list(positions.values())]
+
+
 def _checked_history(problem: Problem, demand: Any) -> Floats:
-    if isinstance(demand, pd.DataFrame):
-        demand = demand.rename(columns=str)
-        if missing := [item for item in problem.items if item not in demand]:
-            raise ElspError(f"the demand history has no column for item {missing[0]!r}")
-        labels = demand.drop(columns=list(problem.items)).select_dtypes(exclude="float")
-        if labels.size or demand.index.name or not isinstance(demand.index, pd.RangeIndex):
-            # Dates are read as in a file.
-            columns = [(demand.index.name or "", demand.index), *labels.items()]
-            require_days({str(name): list(map(str, column)) for name, column in columns})
-        demand = demand[list(problem.items)]
     try:
         history = np.array(demand, dtype=float, order="C")
     except (TypeError, ValueError) as error:

@@ -34,10 +34,17 @@ TITLES = ["Line 3", "Lot sizing, second draft", "Demand and capacity 2025", "Set
 TOTALS = ["Total", "Subtotal", "Sum line 3", "Press shop", "", "Average"]
 
 
-def random_plant(seed, folder):
+# What a sheet without `doubts` does not have.
+DOUBTFUL = {"", "per shift", "K", "h", "s", "Scrap rate (%)", "Cost", "Press shop"}
+
+
+def random_plant(seed, folder, doubts=True):
     """The path of a file, and the table that it stands for."""
     chance = random.Random(seed)
     count = chance.randint(2, 8)
+
+    def usable(choices):
+        return [c for c in choices if doubts or (c if isinstance(c, str) else c[0]) not in DOUBTFUL]
 
     def drawn(low, high):
         return np.array([float(f"{chance.uniform(low, high):.3g}") for _ in range(count)])
@@ -48,14 +55,17 @@ def random_plant(seed, folder):
     plant = pd.DataFrame(dict(zip(FORMS, columns, strict=True)), names)
     written = []
     for field, (headers, units) in FORMS.items():
-        unit, size = chance.choice(units)
+        unit, size = chance.choice(usable(units))
         written.append((chance.choice(headers), unit, plant[field].to_numpy() * size))
-    written += [(name, "", drawn(1, 900)) for name in chance.sample(DECOYS, chance.randint(0, 3))]
+    written += [
+        (name, "", drawn(1, 900)) for name in chance.sample(usable(DECOYS), chance.randint(0, 3))
+    ]
     chance.shuffle(written)
     as_workbook = chance.random() < 0.5
     header, merged = _header(chance, written, as_workbook)
+    values = np.array([each[2] for each in written]).T
     titles = [[chance.choice(TITLES)], *[[]] * chance.randint(0, 1)] * chance.randint(0, 1)
-    table = titles + header + _body(chance, names, np.array([each[2] for each in written]).T)
+    table = titles + header + _body(chance, names, values, usable(TOTALS))
     if len(header) == 1 and not titles and chance.random() < 0.2:
         width = len(header[0])
         table = list(zip(*(row + [""] * (width - len(row)) for row in table), strict=True))
@@ -67,7 +77,7 @@ def random_plant(seed, folder):
     table = [
         [c if isinstance(c, str) else f"{c:.12g}".replace(".", mark) for c in row] for row in table
     ]
-    encoding = chance.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+    encoding = chance.choice(["utf-8", "utf-8-sig", "utf-16"])
     return write_csv(folder / f"{seed}.csv", table, encoding, delimiter=delimiter), plant
 
 
@@ -90,10 +100,10 @@ def _header(chance, written, may_merge):
     return [[item, *first], ["", *second]], merged
 
 
-def _body(chance, names, values):
+def _body(chance, names, values, totals):
     rows = [[name, *row] for name, row in zip(names, values.tolist(), strict=True)]
     cut = chance.randint(2, len(rows))
-    label = chance.choice(TOTALS)
+    label = chance.choice(totals)
     total = (np.mean if label == "Average" else np.sum)(values[:cut], axis=0).tolist()
     extras = [[label, *total], ["Other parts"], [], ["Spare", *[0] * values.shape[1]]]
     extras = [row for row in extras if chance.random() < 0.3 and (len(row) != 1 or cut < len(rows))]

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import shlex
 
 import openpyxl
 import pandas as pd
@@ -75,17 +74,12 @@ def assert_is_the_plant(problem, names=NAMES):
 
 
 def offers(message):
-    """Each option that a message offers, as arguments of `elspkit.load`."""
-    found = []
-    typed = r"""((?:[^\s"';]|"[^"]*"|'[^']*')+)"""
-    for flag, value in re.findall(rf"--([a-z-]+) {typed}", str(message)):
-        value = shlex.split(value.rstrip(",."))[0]
-        name, _, text = value.partition("=")
-        if flag in ("unit", "column"):
-            found.append({f"{flag}s": {name: text}})
-        else:
-            found.append({flag.replace("-", "_"): float(value) if value[0].isdigit() else value})
-    return found
+    """Each answer that a message offers, as arguments of `elspkit.load`."""
+    value = r'(?:\{[^{}]*\}|"[^"]*"|True|[\d.]*\d)'
+    argument = rf"\b[a-z_]+={value}"
+    lines = (line for line in str(message).splitlines() if not line.startswith("Give each"))
+    found = (text for line in lines for text in re.findall(rf"{argument}(?:, {argument})*", line))
+    return [eval(f"dict({text})") for text in found]
 
 
 def question(path, **options):

@@ -35,15 +35,22 @@ READ = [
     {"demand": {"Demand (12 months)": usual("demand", 240)}},
     {"demand": {"Demand per day in thousands": usual("demand", 1e-3)}},
     {"demand": {"Demand (pcs/a)": usual("demand", 240)}},
-    {"demand": {"Demand (D)": DEMAND}},
+    {"demand": {"Daily demand (D)": DEMAND}},
     {"demand": {"Daily demand in tens": usual("demand", 0.1)}},
     {"demand": {"Half-yearly demand": usual("demand", 120)}},
     {"demand": {"Semiannual demand (pcs)": usual("demand", 120)}},
     {"demand": {"Demand/fortnight": usual("demand", 10)}},
     {"rate": {"UPH": usual("rate", 1 / 8)}},
     {"demand": {"Forecast per month": usual("demand", 20)}},
-    {"demand": {"Demand": DEMAND, "Demand forecast": OTHER, "Demand min": OTHER}},
-    {"demand": {"Demand value": OTHER, "Demand": DEMAND, "Sales ($)": OTHER, "Demand days": OTHER}},
+    {"demand": {"Daily demand": DEMAND, "Demand forecast": OTHER, "Demand min": OTHER}},
+    {
+        "demand": {
+            "Demand value": OTHER,
+            "Demand/d": DEMAND,
+            "Sales ($)": OTHER,
+            "Demand days": OTHER,
+        }
+    },
     {"demand": {"Demand": [120, 1500, 960], "Period": ["day", "week", "month"]}},
     {"demand": {"Demand": [120, 1500, 11520], "Unit": ["pcs/day", "pcs/week", "pcs/year"]}},
     {"demand": series([f"Demand wk{k}" for k in range(1, 12)], 5)},
@@ -66,7 +73,7 @@ READ = [
     {"rate": {"Production run": OTHER, "Output lot": OTHER, "Pieces per minute": [2, 2.5, 1]}},
     {"rate": {"Production hours": OTHER, "Machine speed (pcs/min)": [2, 2.5, 1]}},
     {"rate": {"Output per 8 h shift": RATE}},
-    {"rate": {"Production rate (P)": RATE, "Cycle time (days)": OTHER}},
+    {"rate": {"Daily production rate (P)": RATE, "Cycle time (days)": OTHER}},
     {"rate": {"Cycle time (sec)": SECONDS}},
     {"rate": {"Seconds per piece": SECONDS}},
     {"rate": {"Run time (h/1000 pcs)": [s / 3.6 for s in SECONDS]}},
@@ -76,6 +83,11 @@ READ = [
     {"cost": {"Order/setup cost": COST}},
     {"cost": {"Setup cost per batch ($)": COST}},
     {"cost": {"Setup": COST}},
+    {"cost": {"Setup cost per production run": COST}},
+    {
+        "price": {"Unit cost": OTHER, "Selling price": PRICE},
+        "interest": {"Holding cost (% of selling price per year)": [24] * 3},
+    },
     {"cost": {"Setup cost (kEUR)": usual("cost", 1e-3)}},
     {"cost": {"Setup cost": ["R$ 90.00", "R$ 140", "R$65"]}},
     {"cost": {"Setup cost": ["Rs. 90", "Rs.140", "65 INR"]}},
@@ -110,9 +122,9 @@ READ = [
     {"demand": series(["6-Jan", "13-Jan", "20-Jan"], 5)},
     {"demand": series(["Mon", "Tue", "Wed", "Thu", "Fri"], 1)},
     {"demand": series(["Sales FY23", "Sales FY24"], 240)},
-    {"demand": {"Demand": DEMAND, "Demand (std dev)": OTHER, "Demand 12": OTHER}},
+    {"demand": {"Daily demand": DEMAND, "Demand (std dev)": OTHER, "Demand 12": OTHER}},
     {"demand": {"Demand per calendar day": usual("demand", 5 / 7)}},
-    {"rate": {"Production line": OTHER, "Production qty": OTHER, "Rate": RATE}},
+    {"rate": {"Production line": OTHER, "Production qty": OTHER, "Rate per day": RATE}},
     {"price": {"Fixed cost": OTHER, "Price": usual("price", 100), "Price units": [100] * 3}},
     {"item": {"Item": NAMES, "UoM": ["EA", "PC", "ST"]}},
 ]
@@ -152,7 +164,7 @@ ASKED = [
     ({"demand": {"Demand 2025": usual("demand", 240)}}, ["year"]),
     ({"demand": {"Demand 2024": OTHER, "Demand 2025": usual("demand", 240)}}, ["2025", "year"]),
     ({"demand": {"Forecast": usual("demand", 20)}}, ["month"]),
-    ({"demand": [("Demand", OTHER), ("Demand", DEMAND)]}, ["C1"]),
+    ({"demand": [("Demand", OTHER), ("Demand", DEMAND)]}, ["C1", "day"]),
     ({"demand": series([f"Demand P{k}" for k in range(1, 11)], 20)}, ["month"]),
     ({"demand": series([f"Demand {k}" for k in range(1, 11)], 5)}, ["week"]),
     ({"demand": series(["1/1/25", "1/2/25", "1/3/25"], 20)}, ["month"]),
@@ -165,7 +177,7 @@ ASKED = [
     ),
     ({"demand": {"Demand (13 week avg)": usual("demand", 5)}}, ["week"]),
     ({"demand": [*series(["Demand W1", "Demand W2"], 5), ("Demand", OTHER)]}, ["W1..W2"]),
-    ({"rate": {"Hourly rate": OTHER, "Output": RATE}}, ["Output"]),
+    ({"rate": {"Hourly rate": OTHER, "Output": RATE}}, ["Output", "day"]),
     ({"time": {"Setup time (shifts)": usual("time", 1 / 8)}}, ["8 hour"]),
     ({"price": {"Cost/M": usual("price", 1000)}}, ["per 1000"]),
     ({"price": {"Price": OTHER, "Variable cost": PRICE}}, ["Variable"]),
@@ -174,7 +186,10 @@ ASKED = [
     ({"interest": {"Carrying rate (%)": [0.24] * 3}}, ["fraction"]),
     ({"interest": {"Carrying rate (% per month)": [0.02] * 3}}, ["fraction"]),
     ({"interest": {"Carrying rate per month": [2] * 3}}, ["%"]),
-    ({"cost": {"Changeover": COST}, "time": {"Setup": usual("time", 1 / 8)}}, ["Changeover"]),
+    (
+        {"cost": {"Changeover": COST}, "time": {"Setup": usual("time", 1 / 8)}},
+        ["Changeover", "days"],
+    ),
 ]
 
 
@@ -197,54 +212,39 @@ def test_doubt_is_asked_and_the_advice_is_right(as_csv, changes, answers):
 )
 def test_a_chosen_column_does_not_lose_a_number_in_its_header(as_csv, header, factor, unit):
     path, columns = as_csv(rows(demand={header: usual("demand", factor)})), {"demand_rate": header}
-    assert "--unit demand_rate" in question(path, columns=columns)
+    assert 'units={"demand_rate"' in question(path, columns=columns)
     assert_is_the_plant(elspkit.load(path, columns=columns, units={"demand_rate": unit}))
 
 
-def warned(problem):
-    return " ".join(note for note in problem.notes if note.startswith("Warning"))
-
-
 @pytest.mark.parametrize(
-    ("header", "factor", "unit", "word"),
+    ("header", "factor", "unit"),
     [
-        ("Daily demand x10", 0.1, "tens per day", "10"),
-        ("Daily qty x10", 0.1, "tens per day", "10"),
-        ("Daily volume x ten", 0.1, "tens per day", "ten"),
-        ("Double day demand", 2, "per 2 days", "double"),
-        ("Bedarf pro Tag in Dutzend", 1 / 12, "dozen per day", None),
-        ("Bedarf in Dutzend pro Tag", 1 / 12, "dozen per day", "dutzend"),
-        ("Line 2 daily demand", 1, "per day", "2"),
-        ("Domestic daily demand", 1, "per day", "domestic"),
+        ("Daily demand x10", 0.1, "tens per day"),
+        ("Daily qty x10", 0.1, "tens per day"),
+        ("Daily qty double", 2, "per 2 days"),
+        ("Daily qty gros", 1 / 12, "dozen per day"),
+        ("Daily volume x ten", 0.1, "tens per day"),
+        ("Double day demand", 2, "per 2 days"),
+        ("Bedarf pro Tag in Dutzend", 1 / 12, "dozen per day"),
+        ("Bedarf in Dutzend pro Tag", 1 / 12, "dozen per day"),
+        ("Domestic daily demand", 1, "per day"),
     ],
 )
-def test_a_chosen_column_names_the_words_that_it_passes_over(as_csv, header, factor, unit, word):
+def test_an_unknown_word_in_a_chosen_header_is_asked_about(as_csv, header, factor, unit):
     path, columns = as_csv(rows(demand={header: usual("demand", factor)})), {"demand_rate": header}
-    if word is None:
-        assert "--unit demand_rate" in question(path, columns=columns)
-    else:
-        assert f"{word!r}. If that changes the unit" in warned(elspkit.load(path, columns=columns))
-    settled = elspkit.load(path, columns=columns, units={"demand_rate": unit})
-    assert_is_the_plant(settled)
-    assert not warned(settled)
+    assert f"cell B1 {header!r}" in question(path, columns=columns)
+    assert_is_the_plant(elspkit.load(path, columns=columns, units={"demand_rate": unit}))
 
 
-@pytest.mark.parametrize("header", ["Line 2 daily demand", "Domestic daily demand"])
-def test_a_chosen_column_may_have_words_that_are_no_unit(as_csv, header):
-    path = as_csv(rows(demand={header: DEMAND}))
-    assert_is_the_plant(elspkit.load(path, columns={"demand_rate": header}))
-
-
-def test_a_chosen_series_names_the_words_that_it_passes_over(as_csv):
+def test_so_is_one_in_a_chosen_series(as_csv):
     path = as_csv(rows(demand=dict(series([f"Demand x10 {month}" for month in MONTHS], 20))))
-    assert "'10'" in warned(elspkit.load(path, columns={"demand_rate": "Demand x10"}))
+    assert "has '10'" in question(path, columns={"demand_rate": "Demand x10"})
 
 
-@pytest.mark.parametrize("header", ["Bedarf", "Bedarf pro Tag", "Total daily demand"])
-def test_a_chosen_column_does_not_warn_of_its_name(as_csv, header):
+@pytest.mark.parametrize("header", ["Bedarf pro Tag", "Total daily demand"])
+def test_a_chosen_column_may_have_any_name(as_csv, header):
     problem = elspkit.load(as_csv(rows(demand={header: DEMAND})), columns={"demand_rate": header})
     assert_is_the_plant(problem)
-    assert not warned(problem)
 
 
 @pytest.mark.parametrize(
@@ -259,6 +259,7 @@ def test_a_chosen_column_does_not_warn_of_its_name(as_csv, header):
         ({"cost": {"Setup cost per hour": COST}}, "has time in its unit.*convert"),
         ({"cost": {"Setup cost (USD)": COST}, "price": {"Price (CAD)": PRICE}}, "in cad.*in usd"),
         ({"price": {"Price": PRICE, "Currency": ["EUR", "USD", "EUR"]}}, "in usd.*in eur"),
+        ({"interest": {"Holding cost (% of sales price)": [24] * 3}}, "missing: .*unit_cost"),
         ({"time": {}}, r"missing: setup_time\. Add a column.*may hold zeros"),
     ],
 )
@@ -270,14 +271,14 @@ def test_what_is_something_else_is_not_taken(as_csv, changes, message):
 @pytest.mark.parametrize(
     ("part", "name", "header", "values", "answers"),
     [
-        ("demand", "demand_rate", "Bedarf", DEMAND, []),
+        ("demand", "demand_rate", "Bedarf", DEMAND, ["day"]),
         ("demand", "demand_rate", "Bedarf (Stk/Woche)", usual("demand", 5), []),
         ("demand", "demand_rate", "Demanda mensual", usual("demand", 20), []),
         ("demand", "demand_rate", "Demande par semaine", usual("demand", 5), []),
         ("demand", "demand_rate", "Jahresbedarf", usual("demand", 240), ["year"]),
         ("demand", "demand_rate", "Kysyntä viikossa", usual("demand", 5), ["week"]),
         ("demand", "demand_rate", "周需求", usual("demand", 5), ["week"]),
-        ("demand", "demand_rate", "Demand wk10", usual("demand", 5), []),
+        ("demand", "demand_rate", "Demand wk10", usual("demand", 5), ["week"]),
         ("demand", "demand_rate", "Bedarf in Tsd. pro Tag", usual("demand", 1e-3), []),
         ("rate", "production_rate", "Taktzeit (s)", SECONDS, []),
         ("rate", "production_rate", "Takt (sec/pc)", SECONDS, []),
@@ -300,7 +301,7 @@ def test_symbols_are_chosen_by_their_case(as_csv):
     headers |= {"holding_cost": "h", "setup_time": "s"}
     values = zip(NAMES, DEMAND, RATE, COST, usual("price", 1e-3), usual("time", 1 / 8), strict=True)
     path = as_csv([["i", *headers.values()], *values])
-    assert_is_the_plant(elspkit.load(path, columns=headers))
+    assert_is_the_plant(elspkit.load(path, columns=headers, in_days=True))
     message = question(path, columns={"demand_rate": "D"})
     assert "missing: production_rate" in message and "'P', 'S', 'h', 's'" in message
 
@@ -316,22 +317,28 @@ def test_a_column_of_measures_holds_for_each_item(as_csv):
 
 
 @pytest.mark.parametrize(
-    ("changes", "warned"),
+    ("header", "values", "answer"),
     [
-        ({"more": {"Cycle time (s)": SECONDS}}, False),
-        ({"more": {"Cycle time (s)": [30, 20, 60]}}, True),
-        ({"more": {"Holding cost per year": usual("price", 0.24)}}, False),
-        ({"more": {"Holding cost": usual("price", 0.24)}}, True),
+        ("Cycle time (s)", SECONDS, "production_rate"),
+        ("Holding cost per year", usual("price", 0.24), "unit_cost"),
     ],
 )
-def test_two_forms_of_a_quantity_are_compared(as_csv, changes, warned):
-    problem = elspkit.load(as_csv(rows(**changes)))
-    assert ("disagrees with" in problem.notes[-1]) == warned
+def test_two_forms_of_a_quantity_must_agree(as_csv, header, values, answer):
+    assert_is_the_plant(elspkit.load(as_csv(rows(more={header: values}))))
+    path = as_csv(rows(more={header: [2 * value for value in values]}))
+    assert "disagrees with" in question(path)
+    assert_is_the_plant(answered(path, answer))
+
+
+def test_a_rate_of_holding_cost_without_a_unit_cost_gets_advice_that_works(as_csv):
+    path = as_csv(rows(price={"Holding cost rate": usual("price", 1e-3)}, interest={}))
+    assert "E1 'Holding cost rate'" in question(path)
+    assert_is_the_plant(answered(path, "per day"))
 
 
 def test_the_notes_and_the_notebook_show_each_source(as_csv):
-    problem = elspkit.load(as_csv(rows(demand={"Usage": DEMAND, "<b>": OTHER})))
-    assert "Read demand_rate per day* from B1 'Usage'." in problem.notes
+    problem = elspkit.load(as_csv(rows(demand={"Daily usage": DEMAND, "<b>": OTHER})))
+    assert "Read demand_rate per day from B1 'Daily usage'." in problem.notes
     assert "Read setup_time in hours from H1 'Setup time (hours)'." in problem.notes
     page = problem._repr_html_()
-    assert "per day* from B1" in page and "&lt;b&gt;" in page and "<b>" not in page
+    assert "per day from B1" in page and "&lt;b&gt;" in page and "<b>" not in page

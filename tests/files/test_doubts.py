@@ -3,7 +3,7 @@
 import pytest
 
 import elspkit
-from tests.files.plants import answered, assert_is_the_plant, offers, question, rows, usual
+from tests.files.plants import PLANT, answered, assert_is_the_plant, offers, question, rows, usual
 
 COST, HOLDING = usual("cost"), usual("price", 1e-3)
 
@@ -57,7 +57,7 @@ def test_a_letter_that_may_be_a_symbol_is_asked_about(as_csv, field, cells, valu
     ],
 )
 def test_a_letter_that_is_clearly_a_symbol_or_a_unit_is_read(as_csv, field, cells, values):
-    assert_is_the_plant(elspkit.load(as_csv(with_header(field, cells, values))))
+    assert_is_the_plant(elspkit.load(as_csv(with_header(field, cells, values)), in_days=True))
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_a_letter_that_is_clearly_a_symbol_or_a_unit_is_read(as_csv, field, cell
 )
 def test_a_chosen_symbol_above_its_unit_is_the_name(as_csv, field, cells, values):
     path = as_csv(with_header(field, cells, values))
-    assert_is_the_plant(elspkit.load(path, columns={field: cells[0]}))
+    assert_is_the_plant(elspkit.load(path, columns={field: cells[0]}, in_days=True))
 
 
 YEARLY = {
@@ -86,47 +86,56 @@ YEARLY = {
         ({"demand": {"Demand": ["600/week", "1500", "240"]}}, "week"),
     ],
 )
-def test_an_open_period_is_asked_for_if_a_day_gives_an_implausible_plant(as_csv, change, answer):
+def test_an_open_period_is_asked_for(as_csv, change, answer):
     path = as_csv(rows(**YEARLY | change))
     assert "states no unit of time" in question(path)
     assert_is_the_plant(answered(path, answer))
 
 
-def warned(problem):
-    return [note for note in problem.notes if note.startswith("Warning")]
-
-
-def test_a_daily_demand_settles_the_open_periods(as_csv):
-    hourly, bare = {"Pcs per hour": usual("rate", 1 / 8)}, {"Holding cost": HOLDING}
-    problem = elspkit.load(as_csv(rows(rate=hourly, price=bare, interest={})))
-    assert_is_the_plant(problem)
-    assert not warned(problem)
-
-
 @pytest.mark.parametrize(
     "change",
     [
-        {"price": {"holding_cost": HOLDING}},
-        {"price": {"Holding cost": HOLDING}},
+        {"price": {"Holding cost": HOLDING}, "interest": {}},
         {"demand": {"Demand": usual("demand")}},
+        {"demand": {"Forecast": usual("demand")}},
         {"rate": {"Production rate": usual("rate")}},
         {"time": {"Setup time": usual("time", 1 / 8)}},
     ],
 )
-def test_otherwise_it_is_a_day_with_a_warning_that_offers_the_other_reading(as_csv, change):
-    problem = elspkit.load(as_csv(rows(**YEARLY | change)))
-    assert_is_the_plant(problem)
-    assert "a day was assumed" in warned(problem)[0]
-    assert "year" in str(offers(warned(problem)[0])[0]["units"])
+def test_nothing_else_in_a_sheet_settles_it_but_one_option_does(as_csv, change):
+    path = as_csv(rows(**change))
+    assert {"in_days": True} in offers(question(path))
+    assert_is_the_plant(elspkit.load(path, in_days=True))
 
 
-def test_a_short_cycle_from_a_bare_holding_cost_gets_a_warning_whose_advice_works(as_csv):
-    path = as_csv(rows(price={"Holding cost": usual("price", 0.24)}, interest={}))
-    (warning,) = warned(elspkit.load(path))
-    cycle = elspkit.solve(elspkit.load(path), "common-cycle").schedule.cycle_days
-    assert f"a common cycle of only {cycle:.2g} days" in warning
-    assert_is_the_plant(again := elspkit.load(path, **offers(warning)[0]))
-    assert not warned(again)
+def test_the_time_for_a_piece_is_never_taken_for_days(as_csv):
+    path = as_csv(rows(rate={"Processing time": [0.5, 0.4, 1]}))
+    assert_is_the_plant(answered(path, "minutes", in_days=True))
+
+
+@pytest.mark.parametrize("spelling", [str, str.upper, lambda name: name.replace("_", " ").title()])
+def test_the_librarys_own_names_mean_days(as_csv, spelling):
+    header, *body = [["item", *PLANT], *PLANT.reset_index().to_numpy().tolist()]
+    header = list(map(spelling, header))
+    assert_is_the_plant(elspkit.load(as_csv([header, *body])))
+    path = as_csv([[*header, "Colour"], *([*row, "red"] for row in body)])
+    if "_" in header[1]:
+        assert_is_the_plant(elspkit.load(path))
+    else:
+        assert question(path).count("states no unit of time") == 4
+
+
+@pytest.mark.parametrize("header", ["Setup time", "Setup time (s)"])
+def test_a_column_of_zeros_needs_no_unit(as_csv, header):
+    assert not elspkit.load(as_csv(rows(time={header: [0, 0, 0]}))).setup_time.any()
+
+
+def test_empty_periods_are_asked_about(as_csv):
+    weeks = {"wk1": [600, "", 240], "wk2": [600, 3000, 240], "wk3": [600, 1500, 240]}
+    assert "periods in B3 are empty" in question(as_csv(rows(demand=weeks)))
+    for nothing in (0, "-"):
+        weeks["wk1"][1] = nothing
+        assert_is_the_plant(elspkit.load(as_csv(rows(demand=weeks))))
 
 
 def test_instant_production_gets_advice(as_csv):
@@ -169,17 +178,15 @@ def test_remarks_without_a_header_are_no_row_names(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "flag"),
+    "options",
     [
-        ({"units": {"item": "kg"}}, "--unit item"),
-        ({"units": {"carrying_rate": "%"}, "carrying_rate": 0.24}, "--unit carrying_rate"),
-        ({"columns": {"holding_cost": "Rent"}, "carrying_rate": 0.24}, "--column holding_cost"),
+        {"units": {"item": "kg"}},
+        {"units": {"carrying_rate": "%"}, "carrying_rate": 0.24},
+        {"columns": {"holding_cost": "Rent"}, "carrying_rate": 0.24},
     ],
 )
-def test_an_option_that_reaches_no_column_gets_a_warning(as_csv, options, flag):
-    problem = elspkit.load(as_csv(rows(more={"Rent": [1, 2, 3]})), **options)
-    assert_is_the_plant(problem)
-    assert f"{flag} has no effect" in warned(problem)[0]
+def test_an_option_that_reaches_no_column_is_refused(as_csv, options):
+    assert "has no effect" in question(as_csv(rows(more={"Rent": [1, 2, 3]})), **options)
 
 
 def test_a_dataset_warns_of_options_for_files():

@@ -61,10 +61,7 @@ def one_item(field, header, value):
     "content",
     [
         CLEAN,
-        *(
-            CLEAN.encode(name)
-            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
-        ),
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " , "),
@@ -72,7 +69,7 @@ def one_item(field, header, value):
         CLEAN.replace("1500", '"1,500"'),
         CLEAN.replace(HEADER, HEADER.upper().replace("_", " ")),
         CLEAN.replace(
-            HEADER, "Product,Demand,Prod Rate (unit/day),Set-up Cost,HoldingCost,Setup Time"
+            HEADER, "Product,Demand/d,Prod Rate (unit/day),Set-up Cost,DailyHoldingCost,Setup Days"
         ),
         CLEAN.replace("item", ""),
         CLEAN.replace(HEADER, HEADER + "\n-,units/day,units/day,$,$/unit/day,days"),
@@ -91,12 +88,14 @@ def test_files_as_people_save_them(load, content):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Größe", "cp1252"), ("Болт стальной", "cp1251"), ("Łożysko", "cp1250")]
+    ("name", "encoding"),
+    [("Größe", "cp1252"), ("Yağ", "cp1254"), ("齿轮", "gbk"), ("Bolt", "utf-16-le")],
 )
-def test_code_pages_are_guessed_and_stated(load, name, encoding):
-    problem = load(CLEAN.replace("café", name).encode(encoding))
-    assert problem.items[2] == name
-    assert any(encoding in note for note in problem.notes)
+def test_other_bytes_need_their_encoding(load, name, encoding):
+    content = CLEAN.replace("café", name).encode(encoding)
+    with pytest.raises(ProblemError, match='save it as "CSV UTF-8", or name its encoding'):
+        load(content)
+    assert load(content, encoding=encoding).items[2] == name
 
 
 @pytest.mark.parametrize(
@@ -129,7 +128,9 @@ def test_options_settle_what_is_open_and_the_notes_say_so(load):
     problem = load(text, decimal="comma", hours_per_day=6, **options)
     assert problem.setup_time == pytest.approx([0.25])
     notes = " ".join(problem.notes)
-    assert all(part in notes for part in ("setup_time in hours", "per day*", "6 working hours"))
+    assert all(
+        part in notes for part in ("setup_time in hours", "demand_rate per day", "6 working hours")
+    )
     assert load(text, decimal="point", **options).setup_time == pytest.approx([1500 / 8])
 
 
@@ -140,7 +141,7 @@ def test_masses_are_converted_and_unit_costs_carry_interest(load):
     with_column = text.replace("hours", "hours,Carrying rate") + ",10%"
     for problem in (load(text, carrying_rate=0.1), load(with_column)):
         assert problem.to_frame().loc["a"].tolist() == pytest.approx([10, 2000, 5, 0.002, 0.125])
-    with pytest.raises(ProblemError, match="needs a carrying rate: set --carrying-rate"):
+    with pytest.raises(ProblemError, match=r"needs a carrying rate: set carrying_rate=0\.1"):
         load(text)
     with pytest.raises(ProblemError, match=r"10% is 0\.1"):
         load(text, carrying_rate=10)
@@ -163,26 +164,26 @@ def test_masses_are_converted_and_unit_costs_carry_interest(load):
             CLEAN.replace("setup_cost", "Setup cost" + ",Order cost").replace("5,0.", "5,1,0."),
             "repeated",
         ),
-        (CLEAN.replace("setup_cost", "Rüstkosten"), "missing: setup_cost.*'Rüstkosten'.*--column"),
-        (f'{HEADER}\na,400,"8,000",20,1,1', "cell C2: in 8,000.*--decimal"),
-        (f"{HEADER}\na,400,8.000,20,1,1".replace(",", ";"), "cell C2: in 8.000.*--decimal"),
-        (one_item("demand_rate", "Demand per shift", "1"), "cell B1.*--unit demand_rate"),
-        (one_item("setup_time", "Setup time (m)", "1"), "cell F1.*--unit setup_time"),
-        (one_item("setup_cost", "Setup cost ($/hour)", "1"), "cell D1.*--unit setup_cost"),
+        (CLEAN.replace("setup_cost", "Rüstkosten"), "missing: setup_cost.*'Rüstkosten'.*columns="),
+        (f'{HEADER}\na,400,"8,000",20,1,1', "cell C2: in 8,000.*decimal="),
+        (f"{HEADER}\na,400,8.000,20,1,1".replace(",", ";"), "cell C2: in 8.000.*decimal="),
+        (one_item("demand_rate", "Demand per shift", "1"), "cell B1.*units="),
+        (one_item("setup_time", "Setup time (m)", "1"), "cell F1.*units="),
+        (one_item("setup_cost", "Setup cost ($/hour)", "1"), "cell D1.*units="),
         (one_item("setup_time", "Setup time", "about 2"), "cell F2.*do not know: about"),
         (one_item("setup_time", "Setup time", "1:30"), "cell F2.*not a number"),
         (
-            one_item("demand_rate", "Demand (kg)", "1").replace("_rate", " (boxes/day)"),
+            one_item("demand_rate", "Demand (kg/day)", "1").replace("_rate", " (boxes/day)"),
             "in box, and another value is in kg",
         ),
-        (CLEAN.replace("NA", "äöü").encode() + b"\xeb,1,9,1,1,1", "line 5 has a byte"),
+        (CLEAN.replace("NA", "äöü").encode() + b"\xeb,1,9,1,1,1", "CSV UTF-8"),
         (b"PK\x03\x04", "not an xlsx workbook"),
         (HEADER + "\nx,1,9e9,1,1,1" * 6000, "6,000 items, and the limit is 5,000"),
     ],
     ids=lambda value: repr(value)[-30:],
 )
 def test_bad_files_name_the_file_the_cell_and_the_cause(load, content, message):
-    with pytest.raises(ProblemError, match=rf"plant\.csv: .*{message}"):
+    with pytest.raises(ProblemError, match=rf"(?s)plant\.csv: .*{message}"):
         load(content)
 
 
@@ -190,7 +191,16 @@ def test_a_workbook_is_read_as_it_shows(workbook):
     rows = [
         ["Plant 2"],
         [],
-        [None, "Item", "Demand", "Rate", "Setup cost", "Unit cost", "Carrying rate", "Setup time"],
+        [
+            None,
+            "Item",
+            "Demand/d",
+            "Rate/d",
+            "Setup cost",
+            "Unit cost",
+            "Carrying rate",
+            "Setup time",
+        ],
         [None, 7, 400, 30000, 15, 2.4, 0.1, datetime.time(1, 0)],
         [None, "NA", 1500, 8000, 20, 4.8, 0.1, 2],
         [None, "café", "800", 9500, 30, 0.12, "10 %", datetime.timedelta(hours=8)],
@@ -202,7 +212,7 @@ def test_a_workbook_is_read_as_it_shows(workbook):
 
 def test_two_sheets_that_fit_need_a_choice(workbook):
     path = workbook(old=ROWS, new=ROWS[:2])
-    with pytest.raises(ProblemError, match="--sheet"):
+    with pytest.raises(ProblemError, match='sheet="new"'):
         elspkit.load(path)
     assert elspkit.load(path, sheet="new").items == ("007",)
 

@@ -1,4 +1,4 @@
-"""Merged cells, headers of several rows, number formats, sheets, encodings and limits."""
+"""Merged cells, headers of several rows, number formats, sheets and limits."""
 
 import datetime
 import re
@@ -9,7 +9,7 @@ from openpyxl.styles import Font
 
 import elspkit
 from elspkit.files.reader.opening import read_grids
-from tests.files.plants import NAMES, answered, assert_is_the_plant, question, rows, usual
+from tests.files.plants import answered, assert_is_the_plant, question, rows, usual
 
 HEADER, *BODY = rows()
 REST = HEADER[3:]
@@ -56,7 +56,7 @@ MERGED = [
         + [[row[0], row[1] * 4, row[1] * 6, row[1] * 5, *row[2:]] for row in BODY],
         ["B1:D1"],
     ),
-    ([["", "'000"], ["Item", "Demand", "Rate", *REST], *scaled(1e-3)], ["B1:C1"]),
+    ([["", "'000"], ["Item", "Daily demand", "Daily rate", *REST], *scaled(1e-3)], ["B1:C1"]),
     ([["", "pro Woche"], ["Item", "Demand", "Rate", *REST], *scaled(5)], ["B1:C1"]),
 ]
 
@@ -146,46 +146,13 @@ def test_codes_are_named_as_shown(as_xlsx, code, names):
 def test_visible_sheets_come_first(as_xlsx, state):
     def add_old_data(book):
         old = book.create_sheet("Old", 0)
-        for row in rows(more={"Holding cost": [1, 1, 1]}):
+        for row in rows(more={"Daily holding cost": [1, 1, 1]}):
             old.append(row)
         old.sheet_state, book.active = state, 1
 
     path = as_xlsx(rows(), edit=add_old_data)
     assert_is_the_plant(elspkit.load(path))
-    assert elspkit.load(path, sheet="Old").holding_cost.tolist() == [1, 1, 1]
-
-
-ENCODED = {
-    "cp1250": ["Śrubka Pokrętło Zawleczka", "Hřídel Těsnění Čep", "Csőbilincs Tömítő Rugó"],
-    "cp1252": ["Écrou Pièce Came", "Piñón Eje Útil", "Tür Ø12 Maß", "Peça Botões Mão"],
-    "cp1251": ["Вал Шестерня Кулачок", "ВАЛ ШЕСТЕРНЯ ВТУЛКА"],
-    "cp1253": ["Γρανάζι Άξονας Βίδα"],
-    "cp1254": ["Dişli Yağlık Kapı"],  # noqa: RUF001
-    "gbk": ["齿轮 主轴 凸轮", "弹簧 销 轴承"],
-    "cp932": ["歯車 シャフト カム"],
-    "cp949": ["기어 샤프트 베어링"],
-    "cp950": ["齒輪 主軸 凸輪"],
-}  # fmt: skip
-
-
-@pytest.mark.parametrize(
-    ("encoding", "names"), [(page, text.split()) for page in ENCODED for text in ENCODED[page]]
-)
-def test_names_are_right_in_any_code_page(as_csv, encoding, names):
-    path = as_csv(rows(item={"Item": names}), encoding=encoding)
-    assert_is_the_plant(elspkit.load(path), names)
-
-
-def test_a_code_page_in_doubt_is_shown_with_the_other_reading(as_csv):
-    notes = " ".join(
-        elspkit.load(as_csv(rows(item={"Item": ["Pręt", *NAMES[1:]]}), encoding="cp1250")).notes
-    )
-    assert "--encoding cp1250 gives 'Pręt'" in notes
-
-
-def test_a_few_letters_that_fit_two_code_pages_are_asked(as_csv):
-    names = ["蛋白", *NAMES[1:]]
-    assert_is_the_plant(answered(as_csv(rows(item={"Item": names}), encoding="gbk"), "gbk"), names)
+    assert answered(path, "Daily", sheet="Old").holding_cost.tolist() == [1, 1, 1]
 
 
 def test_an_empty_range_costs_nothing(as_xlsx):
@@ -223,7 +190,8 @@ def with_cells(path, xml):
 
 
 def test_rich_text_and_saved_formulas_are_read_as_other_programs_write_them(as_xlsx):
-    name = "<c t='inlineStr'><is><r><t>Ge</t></r><r><t>ar</t></r><rPh><t>x</t></rPh></is></c>"
+    name = "<c t='inlineStr'><is><r><t>Ge</t></r><r><t>ar</t></r>"
+    name += "<rPh sb='0' eb='1'><t>x</t></rPh></is></c>"
     path = with_cells(as_xlsx(rows()), name + "<c><f>60*2</f><v>120</v></c>")
     assert_is_the_plant(elspkit.load(path))
     path = with_cells(as_xlsx(rows()), name + "<c><f>60*2</f><v>0</v></c>")
@@ -233,4 +201,4 @@ def test_rich_text_and_saved_formulas_are_read_as_other_programs_write_them(as_x
 def test_other_spreadsheets_get_a_way_forward(tmp_path):
     with zipfile.ZipFile(tmp_path / "plant.ods", "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-    assert "save it as xlsx or as CSV" in question(tmp_path / "plant.ods")
+    assert "save it again as xlsx or as CSV" in question(tmp_path / "plant.ods")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import elspkit
+from elspkit.files.reader.answers import together
 from tests.files.layouts import random_plant
 from tests.files.plants import offers
 
@@ -14,34 +15,33 @@ def is_read_back(problem, plant):
 
 
 def can_be_answered(path, plant, message, options):
-    """Whether some choice among the options that are offered gives the right problem."""
-    for offer in offers(message):
-        ((key, value),) = offer.items()
-        if isinstance(value, dict):
-            if value.keys() & options.get(key, {}).keys():
-                continue
-            value = options.get(key, {}) | value
-        elif key in options:
+    """Whether some answers to the first question, and so on, give the right problem."""
+    first = next(line for line in str(message).splitlines() if "questions open" not in line)
+    for offer in offers(first):
+        answers = together([options, offer])
+        if answers == options:
             continue
         try:
-            if is_read_back(elspkit.load(path, **options | {key: value}), plant):
+            if is_read_back(elspkit.load(path, **answers), plant):
                 return True
         except elspkit.ProblemError as error:
-            if can_be_answered(path, plant, error, options | {key: value}):
+            if can_be_answered(path, plant, error, answers):
                 return True
     return False
 
 
 @pytest.mark.parametrize("batch", range(4))
 def test_a_file_is_read_back_or_its_question_has_a_right_answer(tmp_path, batch):
-    understood = 0
-    for seed in range(30 * batch, 30 * batch + 30):
+    for seed in range(10 * batch, 10 * batch + 10):
         path, plant = random_plant(seed, tmp_path)
         try:
             assert is_read_back(elspkit.load(path), plant), path
-            understood += 1
         except elspkit.ProblemError as error:
             assert can_be_answered(path, plant, error, {}), error
-            # Every header was read, and the file leaves a period open.
-            understood += "beside rates" in str(error)
-    assert understood >= 6
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_a_file_that_leaves_no_doubt_is_read_without_a_question(tmp_path, batch):
+    for seed in range(40 * batch, 40 * batch + 40):
+        path, plant = random_plant(seed, tmp_path, doubts=False)
+        assert is_read_back(elspkit.load(path), plant), path

@@ -1,10 +1,11 @@
-"""Every row with a name becomes an item, or is named in a note, or is an error."""
+"""Every row with a name becomes an item, is named in a note, or is asked about."""
 
 import numpy as np
 import pytest
+from openpyxl.styles import Font
 
 import elspkit
-from tests.files.plants import assert_is_the_plant, offers, question, rows
+from tests.files.plants import NAMES, answered, assert_is_the_plant, offers, question, rows, usual
 
 HEADER, GEAR, SHAFT, CAM = rows()
 
@@ -27,27 +28,17 @@ BODIES = [
         summary("Sub-total", CAM),
         summary("Grand Total", *ALL),
     ],
-    [GEAR, SHAFT, summary("Steel", GEAR, SHAFT), CAM, summary("Plant North", *ALL)],
-    [GEAR, SHAFT, summary("Steel", GEAR, SHAFT), CAM, summary("Brass", CAM)],
     [GEAR, SHAFT, summary("Steel total", GEAR, SHAFT, keep=1), CAM],
-    [summary("Steel", GEAR, SHAFT), GEAR, SHAFT, CAM],
-    [summary("Press 4", *ALL), *ALL],
     [summary("Total", *ALL), *ALL],
-    [*ALL, summary("Yhteensä", *ALL)],
-    [*ALL, summary("Line 2", *ALL, keep=1)],
-    [*ALL, summary("", *ALL)],
-    [*ALL, mixed("Press 4", *ALL)],
-    [*ALL, summary("Typical", *ALL, how=np.mean)],
+    [*ALL, mixed("Total", *ALL)],
+    [*ALL, [], ["Total", 470, 2600, 300, 10, 72, 4]],
     [*ALL, summary("Total", *ALL), summary("Average", *ALL, how=np.mean)],
     [*ALL, summary("Max", *ALL, how=np.max), summary("Min", *ALL, how=np.min)],
-    [*ALL, ["Total (3 items)", 468, 999, 1, 1, 1, 1]],
-    [*ALL, ["Weighted average", 200, 999, 1, 1, 1, 1]],
     [["Family: steel"], GEAR, SHAFT, [], ["Family: brass", "", ""], CAM],
     [GEAR, ["Sample", 0, 0, 0, 0, 0, 0], SHAFT, ["Old cam", "-", 5, 5, 5, 5, 5], CAM, ["New", 0]],
     [GEAR, SHAFT, HEADER, CAM],
     [*ALL, [], ["Printed by MRP", "page 1 of 1"], ["Source: ERP"]],
     [*ALL, ["Hours per day", 8]],
-    [*ALL, summary("Std dev", *ALL, how=np.std), ["Count", 3]],
     [*ALL, [], ["Shift", "Hours"], ["Early", 8], ["Utilisation", "47.5%"]],
     [list("1234567"), *ALL],
 ]
@@ -64,22 +55,51 @@ def test_rows_that_are_no_items_are_named(as_csv, body):
 @pytest.mark.parametrize(
     "body",
     [
-        [GEAR, ["Twin", *GEAR[1:]], ["Triplet", *GEAR[1:]]],
-        [*ALL, ["Total Care", 50, 900, 70, 2, 24, 1], ["Cola Max", 50, 900, 70, 2, 24, 1]],
-        [GEAR, CAM, ["Pin", 168, 2000, 70, 2, 24, 1], SHAFT],
-        [[name, 10 * k, 1000, 20 * k, k, 24, 1] for k, name in enumerate("ABC", start=1)],
-        [
-            [name, 10 * k, 900 * k, 20 * k, k, 24, k]
-            for k, name in zip((1, 3, 2), "ABC", strict=True)
-        ],
-        [
-            [name, 10 * k, 900 + 99 * k, 20 * k, k, 24, 1]
-            for k, name in zip((2, 1, 3), "ABC", strict=True)
-        ],
-        [*ALL, ["Total", 50, 900, 70, 2, 24, 1]],
+        [GEAR, SHAFT, summary("Steel", GEAR, SHAFT), CAM, summary("Plant North", *ALL)],
+        [summary("Steel", GEAR, SHAFT), GEAR, SHAFT, CAM],
+        [summary("Press 4", *ALL), *ALL],
+        [*ALL, summary("Yhteensä", *ALL)],
+        [*ALL, summary("", *ALL)],
+        [*ALL, mixed("Press 4", *ALL)],
+        [*ALL, ["Typical", 160, 880, 98, 3, 24, 1.4]],
+        [*ALL, ["Total (3 items)", 468, 999, 1, 1, 1, 1]],
+        [*ALL, ["Weighted average", 200, 999, 1, 1, 1, 1]],
+        [*ALL, summary("Std dev", *ALL, how=np.std), ["Count", 3]],
+    ],
+    ids=lambda body: str([row[0] for row in body]),
+)
+@pytest.mark.parametrize("turned", [False, True], ids=["rows", "columns"])
+def test_a_row_that_may_be_a_summary_is_asked_about(as_csv, body, turned):
+    table = [HEADER, *(row + [""] * (7 - len(row)) for row in body)]
+    path = as_csv(list(zip(*table, strict=True)) if turned else table)
+    assert all(row[0] in question(path) for row in body if row not in ALL)
+    assert_is_the_plant(answered(path, "range"))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        *([*ALL, [name, 50, 900, 70, 2, 24, 1]] for name in ("Total", "Max", "Total Care")),
+        [*ALL, ["Total Care", 156, *mixed("", *ALL)[2:]]],
+        [GEAR, ["Total Gear", *GEAR[1:]], CAM],
+        [[name, 10 * k, 900 * k, 20 * k, k, 24 * k, k] for k, name in enumerate("ABC", start=1)],
     ],
 )
-def test_items_that_resemble_summaries_stay(as_csv, body):
+def test_the_other_answer_keeps_it_as_an_item(as_csv, body):
+    path = as_csv([HEADER, *body])
+    _, keep = offers(question(path))
+    assert elspkit.load(path, **keep).items == tuple(row[0] for row in body)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        [GEAR, ["Twin", *GEAR[1:]], ["Triplet", *GEAR[1:]]],
+        [*ALL, ["Cola Max", 50, 900, 70, 2, 24, 1]],
+        [GEAR, CAM, ["Pin", 168, 2000, 70, 2, 24, 1], SHAFT],
+    ],
+)
+def test_items_that_only_resemble_summaries_raise_no_question(as_csv, body):
     assert elspkit.load(as_csv([HEADER, *body])).items == tuple(row[0] for row in body)
 
 
@@ -88,13 +108,8 @@ def test_chance_makes_no_totals_in_a_long_table_and_real_ones_are_found(as_csv):
     items = [[f"p{k}", *row] for k, row in enumerate(values.tolist())]
     assert len(elspkit.load(as_csv([HEADER, *items]))) == 1500
     families = (items[at : at + 5] for at in range(0, 200, 5))
-    body = [row for group in families for row in (*group, summary(f"{group[0][0]} etc", *group))]
+    body = [row for group in families for row in (*group, summary("Subtotal", *group))]
     assert elspkit.load(as_csv([HEADER, *body])).items == tuple(row[0] for row in items[:200])
-
-
-def test_a_total_that_does_not_add_up_is_warned_of(as_csv):
-    problem = elspkit.load(as_csv([HEADER, *ALL, ["Total", 50, 900, 70, 2, 24, 1]]))
-    assert "look like totals or averages: A5 'Total'" in problem.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -119,13 +134,36 @@ def test_formulas_without_values_are_named_unless_they_are_a_total(as_xlsx):
         assert_is_the_plant(elspkit.load(as_xlsx([HEADER, *ALL, [label, "=SUM(B2:B4)"]])))
 
 
-def test_hidden_and_retired_items_are_warned_of(as_xlsx):
-    def hide(book):
-        book.active.row_dimensions[3].hidden = True
+def hide(book):
+    book.active.row_dimensions[3].hidden = True
 
-    table = rows(more={"Status": ["active", "active", "Obsolete"]})
-    *_, hidden, retired = elspkit.load(as_xlsx(table, edit=hide)).notes
-    assert "hidden, but read as items: A3 'Shaft'" in hidden and "A4 'Cam'" in retired
+
+def strike(book):
+    book.active["A3"].font = Font(strike=True)
+
+
+@pytest.mark.parametrize(
+    ("edit", "header", "usual_mark", "mark"),
+    [
+        (hide, "Colour", "red", "red"),
+        (strike, "Colour", "red", "red"),
+        (None, "Status", "active", "Obsolete"),
+        (None, "Remark", "", "discontinued in May"),
+        (None, "Active?", "yes", "no"),
+        (None, "Active", True, False),
+        (None, "In use", 1, 0),
+        (None, "Obsolete", "", "x"),
+    ],
+)
+def test_an_item_that_may_be_retired_is_asked_about(as_xlsx, edit, header, usual_mark, mark):
+    gear, shaft, cam = ([*row, usual_mark] for row in ALL)
+    table = [[*HEADER, header], gear, ["Old", 50, 900, 70, 2, 24, 1, mark], shaft, cam]
+    path = as_xlsx(table, edit=edit)
+    assert "cell A3 'Old'" in question(path)
+    without, keep = offers(question(path))
+    assert without == {"range": "A1:H2,A4:H5"}
+    assert_is_the_plant(elspkit.load(path, **without))
+    assert "Old" in elspkit.load(path, **keep).items
 
 
 @pytest.mark.parametrize(
@@ -139,21 +177,44 @@ def test_hidden_and_retired_items_are_warned_of(as_xlsx):
         ([], [["Note: 220 working days a year"]], {"days_per_year": 220}),
     ],
 )
-def test_stated_working_time_is_warned_of_until_it_is_set(as_csv, above, below, expected):
+def test_stated_working_time_is_asked_about(as_csv, above, below, expected):
     path = as_csv(above + rows() + below)
-    assert offers(elspkit.load(path).notes[-1]) == [expected]
-    assert not any("Warning" in note for note in elspkit.load(path, **expected).notes)
+    apply, ignore = offers(question(path))
+    assert apply == expected
+    assert elspkit.load(path, **apply).items == tuple(NAMES)
+    assert_is_the_plant(elspkit.load(path, **ignore))
 
 
-def test_a_unit_in_a_title_is_warned_of(as_csv):
-    notes = elspkit.load(as_csv([["All quantities in thousands"], *rows()])).notes
-    assert "Warning: cell A1 'All quantities in thousands' was not applied" in notes[-1]
+@pytest.mark.parametrize("title", ["All quantities in thousands", "OEE: 70%", "Shifts: 3"])
+def test_a_title_that_may_change_the_numbers_is_asked_about(as_csv, title):
+    path = as_csv([[title], *rows()])
+    assert f"cell A1 {title!r}" in question(path)
+    assert_is_the_plant(answered(path, "A2:G5"))
 
 
 @pytest.mark.parametrize("column", [{"OEE (%)": [80] * 3}, {"Costing qty": [100, 1, 1000]}])
-def test_a_factor_that_is_not_applied_is_warned_of(as_csv, column):
-    warning = elspkit.load(as_csv(rows(more=column))).notes[-1]
-    assert warning.startswith("Warning") and min(column) in warning
+def test_a_column_that_may_be_a_factor_is_asked_about(as_csv, column):
+    path = as_csv(rows(demand={"Daily demand": usual("demand")} | column))
+    assert f"cell C1 {min(column)!r}" in question(path)
+    assert_is_the_plant(answered(path, "A1:B4,D1:H4"))
+
+
+def test_prices_per_hundred_get_an_answer_that_applies_it(as_csv):
+    path = as_csv(rows(price={"Price": usual("price", 100), "Base": [100] * 3}))
+    assert_is_the_plant(answered(path, "per 100"))
+
+
+@pytest.mark.parametrize("column", [{"OEE (%)": [100] * 3}, {"Min order qty": [100, 1, 1000]}])
+def test_a_column_without_effect_is_not(as_csv, column):
+    assert_is_the_plant(elspkit.load(as_csv(rows(more=column))))
+
+
+def test_nothing_outside_a_range_counts(as_csv):
+    table = [["Hours per day", 6], ["in thousands"], *([*row, "obsolete"] for row in rows())]
+    path = as_csv([*table, ["Pin", "tbd"]])
+    assert_is_the_plant(elspkit.load(path, range="$a$3:$g$6"))
+    assert "cell B7, item 'Pin'" in question(path, range="A3:G7")
+    assert "no range of cells" in question(path, range="A3")
 
 
 def test_a_demand_for_several_items_is_refused(as_xlsx):

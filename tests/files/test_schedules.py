@@ -14,7 +14,7 @@ STARTS, DAYS, LOTS = [1, 4, 10], [2.5, 5, 2], [2400, 6000, 960]
 ENDS = [3.5, 9, 12]
 _STOCK = PLANT.holding_cost * PLANT.demand_rate * (1 - PLANT.demand_rate / PLANT.production_rate)
 COST = PLANT.setup_cost.sum() / 20 + 10 * _STOCK.sum()
-IN_KG = rows(demand={"Demand (kg/day)": usual("demand")}, rate={"Output": usual("rate")})
+IN_KG = rows(demand={"Demand (kg/day)": usual("demand")}, rate={"Daily output": usual("rate")})
 
 
 def runs(columns, names=NAMES, header="Item"):
@@ -46,7 +46,15 @@ def verify(*arguments):
 )
 def test_ordinary_schedules_are_read(as_csv, table):
     problem = elspkit.load(as_csv(IN_KG))
-    assert elspkit.load_schedule(as_csv(table, "runs"), problem).cost == pytest.approx(COST)
+    schedule = elspkit.load_schedule(as_csv(table, "runs"), problem, in_days=True)
+    assert schedule.cost == pytest.approx(COST)
+
+
+def test_only_the_librarys_own_names_mean_days(as_csv):
+    problem, columns = elspkit.load(as_csv(IN_KG)), {"Start": STARTS, "End": ENDS}
+    assert elspkit.load_schedule(as_csv(runs(columns), "runs"), problem).cost == pytest.approx(COST)
+    with pytest.raises(elspkit.ElspError, match="cell B1 'From' states no unit of time"):
+        elspkit.load_schedule(as_csv(runs({"From": STARTS, "To": ENDS}), "runs"), problem)
 
 
 @pytest.mark.parametrize("column", [{"Lot size": [2400, 5000, 960]}, {"Duration": [2.5, 4, 2]}])
@@ -59,7 +67,7 @@ def test_columns_that_contradict_each_other_are_a_fault(as_csv, column):
 
 
 def test_lots_in_another_kind_of_measure_are_refused(as_csv):
-    path = as_csv(runs({"Start": STARTS, "Lot size (pallets)": LOTS}), "runs")
+    path = as_csv(runs({"start": STARTS, "Lot size (pallets)": LOTS}), "runs")
     assert "is in pallet, and another value is in kg" in verify(as_csv(IN_KG), path)
 
 
@@ -72,7 +80,7 @@ def test_a_bare_end_beside_a_start_in_hours_is_asked(as_csv):
     assert schedule.cost == pytest.approx(COST)
 
 
-@pytest.mark.parametrize("encoding", ["cp1250", "utf-8"])
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-8-sig"])
 def test_the_options_reach_the_schedule(as_csv, encoding):
     names = ["Pręt", "Wał", "Oś"]
     plant = as_csv(rows(item={"Item": names}), encoding="cp1250")
@@ -80,14 +88,4 @@ def test_the_options_reach_the_schedule(as_csv, encoding):
     flags = "--encoding cp1250 --column start=Od --column end=Do --unit start=weeks --unit end=days"
     found = verify(plant, path, *flags.split(), "--days-per-week", 4)
     assert found["cost"] == pytest.approx(COST)
-    assert "Schedule: Read start in weeks (--unit) from B1 'Od'." in found["notes"]
-
-
-def test_no_command_keeps_a_warning_to_itself(as_csv):
-    plant = as_csv([["Hours per day", 16], [], *IN_KG])
-    method = ["--method", "common-cycle"]
-    schedule = [str(as_csv(runs({"Start": STARTS, "End": ENDS}), "runs"))]
-    for command, flags in (("solve", method), ("compare", method), ("verify", schedule)):
-        for form in ([], ["--json"]):
-            result = CliRunner().invoke(app, [command, str(plant), *flags, *form])
-            assert "Warning: cell A1" in result.stdout + result.stderr
+    assert "Schedule: Read start in weeks from B1 'Od'." in found["notes"]

@@ -9,7 +9,7 @@ import elspkit
 from elspkit import Group
 from elspkit.cli import app
 from elspkit.cli._options import listed, typed_groups
-from tests.files.plants import rows, usual
+from tests.files.plants import NAMES, rows, usual
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def solve(source, method, *flags):
     ("typed", "unit", "meant"),
     [
         ("2.4", "per year", 0.01),
-        ("5,10", "cents per week", [0.01, 0.02]),
+        ("5, 10", "cents per week", [0.01, 0.02]),
         ("Shaft:20,Gear:10", "per tonne per day", [0.01, 0.02]),
     ],
 )
@@ -43,7 +43,10 @@ def test_a_typed_value_is_converted_from_its_unit(pair, typed, unit, meant):
     [
         ("choose-hours", ["--option=hours=8:16", "--option=hourly_cost=1"], "list the hours"),
         ("backorder-cycle", ["--option=backorder_cost=0,05"], "decimal point"),
-        ("backorder-cycle", ["--option=backorder_cost=2,000"], "decimal point"),
+        ("backorder-cycle", ["--option=backorder_cost=1,500"], "a list or one number"),
+        ("backorder-cycle", ["--option=backorder_cost=2,5"], "a list or one number"),
+        ("least-space", ["--option=space=2", "--unit=space=m3"], "--unit space has no effect"),
+        ("common-cycle", ["--unit=setup_time=days", "--unit=setup_time=hours"], "given twice"),
         ("backorder-cycle", ["--option=backorder_cost=1", "--unit=backorder_cost=%"], "no unit"),
         ("make-or-buy", ["--option=shortage_cost=1", "--unit=shortage_cost=per litre"], "in kg"),
     ],
@@ -53,16 +56,33 @@ def test_a_value_that_cannot_be_meant_is_refused(pair, method, flags, cause):
     assert result.exit_code == 1 and cause in result.stderr
 
 
-def test_a_list_that_may_be_one_number_is_shown_with_a_warning(pair):
-    result = solve(pair, "backorder-cycle", "--option=backorder_cost=2,400")
-    notes = json.loads(result.stdout)["problem"]["notes"]
-    assert "Read backorder_cost as 2 for 'Gear', 400 for 'Shaft'." in notes
-    assert any(note.startswith("Warning: backorder_cost=2,400 is 2 numbers") for note in notes)
+MINUTES = {"Gear": [0, 10, 200], "Shaft": [200, 0, 10], "Cam": [50, 200, 0]}  # from each item
+FROM_ROWS = [[name, *row] for name, row in MINUTES.items()]
+TO_ROWS = [
+    [name, *row] for name, row in zip(NAMES, zip(*MINUTES.values(), strict=True), strict=True)
+]
 
 
-def test_a_measure_of_ones_own_gets_a_warning(pair):
-    result = solve(pair, "least-space", "--option=space=2", "--unit=space=m3")
-    assert "--unit space has no effect" in result.stdout
+@pytest.mark.parametrize(
+    ("table", "flags", "cause"),
+    [
+        ([["From \\ To (min)", *NAMES], *FROM_ROWS], [], None),
+        ([["To \\ From (min)", *NAMES], *TO_ROWS], [], None),
+        ([["Minutes to change from row to column", *NAMES], *FROM_ROWS], [], None),
+        ([["", "From"], ["(minutes)", *NAMES], *TO_ROWS], [], None),
+        ([["", *NAMES], *FROM_ROWS], ["--unit=changeover_time=minutes"], None),
+        ([["", *NAMES], *FROM_ROWS], [], "--unit changeover_time=minutes"),
+        ([["To (min)", *NAMES], *FROM_ROWS], [], "may label the rows or the columns"),
+    ],
+)
+def test_a_matrix_has_its_direction_and_unit_or_is_asked_about(as_csv, table, flags, cause):
+    plant, option = as_csv(rows()), f"--option=changeover_time={as_csv(table, 'matrix')}"
+    result = solve(plant, "changeover-cycle", option, *flags)
+    if cause:
+        assert cause in result.stderr
+    else:
+        days = json.loads(result.stdout)["rules"]["changeover_time"]
+        assert days["Gear"]["Shaft"] == pytest.approx(10 / 480)
 
 
 @pytest.mark.parametrize("flag", ["--unit=demand_rate=per week", "--column=item=A1", "--sheet=x"])
@@ -70,11 +90,6 @@ def test_a_dataset_warns_of_a_flag_for_files(flag):
     result = solve("bomberger", "common-cycle", flag)
     assert result.exit_code == 0
     assert result.stderr.startswith(f"Warning: {' '.join(flag.split('=')[:-1])} has no effect")
-
-
-def test_a_unit_that_is_given_twice_gets_a_warning(pair):
-    result = solve(pair, "common-cycle", "--unit=setup_time=days", "--unit=setup_time=hours")
-    assert result.exit_code == 0 and "only the last counts" in result.stderr
 
 
 def test_the_unit_of_an_option_warns_in_a_command_without_options(pair, as_csv):

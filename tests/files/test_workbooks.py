@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import elspkit
-from tests.files.plants import assert_is_the_plant, rows
+from tests.files.plants import assert_is_the_plant, question, rows, usual
 
 SHEET, LINKS = "xl/worksheets/sheet1.xml", "xl/_rels/workbook.xml.rels"
 
@@ -47,8 +47,48 @@ def rewritten(path, change):
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_it_is_read(as_xlsx, change):
-    assert_is_the_plant(elspkit.load(rewritten(as_xlsx(rows()), CHANGES[change])))
+def test_it_is_read_or_one_line_says_to_save_it_again(as_xlsx, change):
+    try:
+        assert_is_the_plant(elspkit.load(rewritten(as_xlsx(rows()), CHANGES[change])))
+    except elspkit.ProblemError as error:
+        assert change not in ("no styles", "UTF-16")
+        assert str(error).endswith("spreadsheet program, and save it again as xlsx or as CSV")
+
+
+def test_a_macro_module_and_an_escaped_line_break_do_no_harm(as_xlsx):
+    path = as_xlsx(rows(time={"Setup time_x000A_(hours)": usual("time")}))
+    macro = {"xl/vbaProject.bin": b"\xd0\xcf\x11\xe0 <!DOCTYPE sheetData>"}
+    assert_is_the_plant(elspkit.load(rewritten(path, lambda parts: parts | macro)))
+
+
+@pytest.mark.parametrize("built_in", [20, 32, 33])
+def test_a_time_in_a_built_in_format_of_any_country_is_hours(as_xlsx, built_in):
+    path = as_xlsx(rows(time={"Setup (hours)": usual("time", 1 / 24)}), formats={"G2:G4": "h:mm"})
+    old, new = b'numFmtId="20"', f'numFmtId="{built_in}"'.encode()
+    path = rewritten(path, lambda parts: relinked(parts, old, new, "xl/styles.xml"))
+    assert_is_the_plant(elspkit.load(path))
+
+
+def test_a_formula_whose_saved_value_is_zero_is_read(as_xlsx):
+    def calculated(parts):
+        parts = relinked(parts, b'fullCalcOnLoad="1"', b"", "xl/workbook.xml")
+        return relinked(parts, b"<f>1-1</f><v />", b"<f>1-1</f><v>0</v>", SHEET)
+
+    path = rewritten(as_xlsx(rows(time={"Setup hours": ["=1-1", 2, 4]})), calculated)
+    assert elspkit.load(path).setup_time.tolist() == [0, 0.25, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("end", "message"),
+    [
+        (b"<row><c><v>1</v></c></row>" * 25_000 + b"</sheetData>", "too many items"),
+        (b'</sheetData><mergeCells><mergeCell ref="J1:XFD99999"/></mergeCells>', "limit of 4,000"),
+    ],
+    ids=["rows", "merged"],
+)
+def test_one_past_the_limits_is_refused(as_xlsx, end, message):
+    path = rewritten(as_xlsx(rows()), lambda parts: relinked(parts, b"</sheetData>", end, SHEET))
+    assert message in question(path)
 
 
 def test_a_missing_sheet_is_still_refused(as_xlsx):

@@ -44,16 +44,17 @@ class Grid:
 
     Every place of a merged range holds the range's first cell, with that cell's address. `cut` says
     that the file goes on beyond these cells, and `lengths` counts each line's cells in a text.
+    `struck` has the addresses of the cells that are struck through.
     """
 
     rows: dict[int, dict[int, str | Cell]]
     sheet: str = ""
     delimiter: str = ""
-    notes: tuple[str, ...] = ()
     lengths: dict[int, int] = field(default_factory=dict)
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
     cut: bool = False
     transposed: bool = False
 

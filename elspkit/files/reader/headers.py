@@ -96,7 +96,8 @@ def as_chosen(text: str, field: Field) -> Meaning:
     plain = known.LABELS | known.QUALIFIERS | known.NAME_QUALIFIERS | known.FILLERS | known.EVENTS
     unknown = [word for word in outside[:ratio] if not is_unit_word(word) and word not in plain]
     stated = tuple(word for word in outside[:ratio] if is_unit_word(word)) + outside[ratio:]
-    is_name = not rests and len(unknown) == 1 and not _is_number(unknown[0])
+    has_a_name = rests or not known.AMOUNTS.isdisjoint(outside)
+    is_name = not has_a_name and len(unknown) == 1 and not _is_number(unknown[0])
     unread = () if is_name else tuple(unknown)
     meaning = _with_unit(field, [stated, *brackets], field.symbols)._replace(unread=unread)
     if meaning.unit is not None and field.dimension.time and not meaning.unit.time:
@@ -170,13 +171,15 @@ def _meaning(match: _Match, in_cells: str) -> Meaning | None:
         return None
     if match.kind == "others" and field.times.startswith("hour") and shown.time not in field.times:
         return None  # A cycle time in days is no time for a piece.
-    if unit is not None and (shown.time or _may_assume_time(match)):
+    if unit is not None and (shown.time or _fits_without_time(match)):
         return Meaning(field, unit, _fit(match, shown))
     fit = _fit_in_doubt(match, bool(choices))
+    if unit is not None:
+        return Meaning(field, unit, fit)
     return Meaning(field, None, fit, choices or in_doubt(field, match.text).choices)
 
 
-def _may_assume_time(match: _Match) -> bool:
+def _fits_without_time(match: _Match) -> bool:
     """Not for "Demand 2025", "Forecast" or "Planned output", which may be for any period."""
     vague = match.kind == "others" or (match.kind == "vague" and match.qualified)
     return not match.field.dimension.time or not (match.dated or vague)

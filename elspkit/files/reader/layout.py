@@ -7,13 +7,14 @@ from itertools import islice
 
 from elspkit.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.answers import either
 from elspkit.files.reader.fields import Field
 from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.headers import meanings, states_a_unit
 from elspkit.files.reader.headings import Heading, find_headings, read_heading, with_series
 from elspkit.files.reader.numerals import unit_beside
 from elspkit.files.reader.periods import split_period
-from elspkit.files.reader.reading import Reading, advice
+from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.units import is_unit_word, translated, words
 
 _ROWS_SEARCHED, _WIDEST, _ROWS_BESIDE = 60, 500, 2
@@ -47,7 +48,7 @@ def find_layout(grids: Sequence[Grid], fields: Sequence[Field], reading: Reading
     best = max(found, key=lambda layout: layout.breadth)
     rivals = [layout.grid.sheet for layout in found if layout.breadth == best.breadth]
     if best.grid.sheet and len(rivals) > 1:
-        choices = advice(reading.sheet_flag, rivals)
+        choices = either({reading.sheet_option: rival} for rival in rivals)
         raise ProblemError(f"the sheets {rivals} all fit: choose with {choices}")
     return best
 

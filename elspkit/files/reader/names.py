@@ -30,9 +30,7 @@ def name_position(
     )
     position = heading.positions[0] if heading else _full_on_the_left(table, body, positions)
     if position is None:
-        table.notes.append(
-            "No column names the items, so they are numbered (--column item=HEADER)."
-        )
+        table.notes.append("No column names the items, so they are numbered.")
     elif heading := next((each for each in spare if each.positions == (position,)), None):
         table.used.append(heading)
         table.sources.append(f"Read item from {heading.cell.quoted}.")

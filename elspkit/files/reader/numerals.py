@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from elspkit.errors import ProblemError
+from elspkit.files.reader.answers import either
 from elspkit.files.reader.grid import Cell
 
 # The unit that 1:30 comes back with, which may be hours or minutes.
@@ -23,7 +24,7 @@ def decimal_mark(cells: Iterable[Cell], option: str | None, delimiter: str) -> s
     """The one decimal mark of a file: as the option says, or as its numbers show."""
     if option is not None:
         if option not in _MARKS:
-            raise ProblemError(f"--decimal is {option!r}, and must be point or comma")
+            raise ProblemError(f"the decimal mark is {option!r}, and must be point or comma")
         return _MARKS[option]
     shown: dict[str, Cell] = {}
     doubtful: list[Cell] = []
@@ -49,7 +50,7 @@ def decimal_mark(cells: Iterable[Cell], option: str | None, delimiter: str) -> s
     if doubtful and not shown:
         raise ProblemError(
             f"{doubtful[0].address}: in {doubtful[0].text}, the mark may be decimal or may group "
-            "thousands: set --decimal point or --decimal comma"
+            f"thousands: set {either([{'decimal': 'point'}, {'decimal': 'comma'}])}"
         )
     return next(iter(shown), ".")
 

@@ -30,13 +30,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_grids(
-    path: Path,
-    encoding: str | None = None,
-    *,
-    unless_utf8: bool = False,
-    most_rows: int = MOST_CELLS,
-) -> list[Grid]:
+def read_grids(path: Path, encoding: str | None = None, most_rows: int = MOST_CELLS) -> list[Grid]:
     """The content decides the format, and not the file's name. Longer grids come back cut."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -45,14 +39,14 @@ def read_grids(
         return workbook_grids(data, most_rows)
     if re.match(rb"\W*(%PDF|<\?xml|<!doctype|<html|<table)", data[:100], re.I):
         raise ProblemError("it is a PDF, a web page or XML: save its table as xlsx, or as CSV")
-    text, notes = decode(data, encoding, unless_utf8=unless_utf8)
+    text = decode(data, encoding)
     lines = max(text.count("\n"), text.count("\r"))
     delimiters = [mark for mark in ",;\t|" if mark in text] or [","]
     require_few_cells(lines + max(map(text.count, delimiters)))
     grids, failure = [], None
     for delimiter in delimiters:
         try:
-            grids.append(_text_grid(text, delimiter, notes, most_rows))
+            grids.append(_text_grid(text, delimiter, most_rows))
         except csv.Error as error:
             failure = error
     if not grids:
@@ -60,7 +54,7 @@ def read_grids(
     return grids
 
 
-def _text_grid(text: str, delimiter: str, notes: tuple[str, ...], most_rows: int) -> Grid:
+def _text_grid(text: str, delimiter: str, most_rows: int) -> Grid:
     rows: dict[int, dict[int, str | Cell]] = {}
     lengths, cells, cut = {}, 0, False
     lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
@@ -72,4 +66,4 @@ def _text_grid(text: str, delimiter: str, notes: tuple[str, ...], most_rows: int
         cells += len(rows[row])
         if cut := is_too_long(len(rows), cells, most_rows) or any(line[MOST_COLUMNS:]):
             break
-    return Grid(rows, delimiter=delimiter, notes=notes, lengths=lengths, cut=cut)
+    return Grid(rows, delimiter=delimiter, lengths=lengths, cut=cut)

@@ -1,38 +1,42 @@
-"""Warn of what a file says or hides around its table, where that was not acted on."""
+"""Ask about what a file says around its table, where that may change a number."""
 
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from elspkit.files.reader import vocabulary as known
-from elspkit.files.reader.grid import Cell, Grid, listing
+from elspkit.files.reader.columns import Column
+from elspkit.files.reader.grid import Cell, Grid
+from elspkit.files.reader.headings import Heading
 from elspkit.files.reader.numerals import unit_beside
 from elspkit.files.reader.table import Table
-from elspkit.files.reader.units import is_unit_word, words
-from elspkit.files.reader.values import Value
+from elspkit.files.reader.units import Calendar, Unit, is_unit_word, words
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 60, 50
 _NUMBER = r"(?<![\w.,])(\d{1,3}(?:[.,]\d+)?)(?![\d.,]\d|\d)"
 _RANGES = {"hours_per_day": (1, 24), "days_per_week": (1, 7), "days_per_year": (100, 366)}
+_WITHOUT_EFFECT = {"", "-", "0", "1", "100", "0%", "100%"}
 
 
-def warnings(table: Table, grids: Sequence[Grid], values: Sequence[Value]) -> Iterator[str]:
-    visible = [grid for grid in grids if grid.sheet and not grid.hidden]
-    yield from _working_time(table, visible or [table.grid])
-    yield from _units_in_titles(table)
-    yield from _factors(table)
-    grid, items = table.grid, list(zip(table.rows, table.names, strict=True))
-    if hidden := [name.quoted for row, name in items if row in grid.hidden_rows]:
-        yield f"Warning: hidden, but read as items: {listing(hidden)}. Delete any that is not made."
-    if hidden := [h.cell.quoted for h in table.used if h.positions[0] in grid.hidden_columns]:
-        yield f"Warning: hidden, but read: {listing(hidden)} (--column)."
-    marks = ((name, raw) for row, name in items for raw in grid.rows[row].values())
-    texts = ((name, raw.strip().lower()) for name, raw in marks if isinstance(raw, str))
-    if retired := [name.quoted for name, text in texts if text in known.RETIRED]:
-        yield f"Warning: marked as retired, but read as items: {listing(retired)}."
-    cells = [value.cell for value in values]
-    if len(set(cells)) < len(cells):
-        yield "The value of a merged cell holds for each item and column that it spans."
+def ask_about_remarks(table: Table, grids: Sequence[Grid], used: Sequence[Column]) -> None:
+    """Within a range, the grid has nothing but the table."""
+    _ask_about_unused_columns(table, used)
+    sheets = [grid for grid in grids if grid.sheet and not grid.hidden]
+    if table.reading.range or not sheets:
+        sheets = [table.grid]
+    _ask_about_working_time(table, sheets)
+    for cell, _ in stated_number([table.grid], known.FACTORS):
+        if table.is_outside(cell):
+            _ask_about_factor(table, cell)
+    _ask_about_titles(table, used)
+    for column in used:
+        rivals = table.columns.fitting(column.field.name)
+        is_hidden = column.heading.positions[0] in table.grid.hidden_columns
+        if is_hidden and len(rivals) > 1 and not column.chosen:
+            table.questions.ask(
+                f"the column of cell {column.heading.cell.quoted} is hidden, and another fits too",
+                [table.columns.choosing(column.field.name, rival) for rival in rivals],
+            )
 
 
 def stated_number(grids: Sequence[Grid], label: str) -> Iterator[tuple[Cell, float]]:
@@ -55,54 +59,93 @@ def stated_number(grids: Sequence[Grid], label: str) -> Iterator[tuple[Cell, flo
                     yield cell, float(near[1].replace(",", "."))
 
 
-def _working_time(table: Table, grids: Sequence[Grid]) -> Iterator[str]:
+def _ask_about_working_time(table: Table, grids: Sequence[Grid]) -> None:
+    """An option that is not the default is the user's answer."""
     for name, label in known.CALENDAR_LABELS.items():
-        flag, used = f"--{name.replace('_', '-')}", getattr(table.reading.calendar, name)
-        least, most = _RANGES[name]
+        used, (least, most) = getattr(table.reading.calendar, name), _RANGES[name]
         found = stated_number(grids, label)
         stated = {value: cell for cell, value in found if least <= value <= most}
-        if stated and used not in stated:
+        if stated and used not in stated and used == getattr(Calendar, name):
             value, cell = next(iter(stated.items()))
-            yield (
-                f"Warning: cell {cell.quoted} gives {value:g}, but {used:g} was used: "
-                f"set {flag} {value:g}."
+            table.questions.ask(
+                f"cell {cell.quoted} gives {value:g} {name.replace('_', ' ')}, and the default "
+                f"is {used:g}",
+                [{name: value}, table.as_range()],
             )
 
 
-def _factors(table: Table) -> Iterator[str]:
-    """Settings and unused columns that look as if they should have changed a number."""
-    grid, priced = table.grid, any(" unit_cost " in source for source in table.sources)
-    cells = [cell for cell, _ in stated_number([grid], known.MODIFIERS)]
-    for heading in table.columns.unused(table.used + table.helping) if priced else ():
-        texts = {grid.cell(row, heading.positions[0]).text for row in table.rows}
-        if texts <= {"1", "100", "1000"} and texts != {"1"} and "%" not in heading.cell.text:
-            yield (
-                f"Warning: {heading.cell.quoted} may be what a price is for. If so, call it "
-                "'Price unit'."
-            )
-    if cells:
-        yield (
-            f"Warning: not applied: {listing([cell.quoted for cell in cells])}. Rates are taken "
-            "as net, and the day's length from --hours-per-day."
+def _ask_about_unused_columns(table: Table, used: Sequence[Column]) -> None:
+    """Factors such as an OEE, and what may be the quantity that a price is for."""
+    price = next((column for column in used if column.field.name == "unit_cost"), None)
+    texts: dict[Heading, set[str]] = {}
+    for heading in table.columns.unused(table.used + table.helping):
+        texts[heading] = {table.grid.cell(row, heading.positions[0]).text for row in table.rows}
+    factors = [
+        heading
+        for heading in texts
+        if re.search(known.FACTORS, heading.cell.text.replace("_", " "), re.I)
+        and texts[heading] - _WITHOUT_EFFECT
+    ]
+    lots = [
+        heading
+        for heading in texts
+        if {"1"} != texts[heading] <= {"1", "100", "1000"}
+        and known.NO_PRICE_UNITS.isdisjoint(words(heading.cell.text))
+        and price
+        and not price.stated
+    ]
+    table.doubtful_columns += [heading.positions[0] for heading in factors + lots]
+    for heading in factors:
+        _ask_about_factor(table, heading.cell)
+    for heading in lots:
+        answers = [table.as_range()]
+        if price and len(texts[heading]) == 1:
+            unit = (price.unit or Unit())._replace(lot=float(min(texts[heading])))
+            answers = [*price.answers(unit), *answers]
+        table.questions.ask(
+            f"cell {heading.cell.quoted} may head the quantity that a price is for. If it does, "
+            "call it 'Price unit'",
+            answers,
         )
 
 
-def _units_in_titles(table: Table) -> Iterator[str]:
+def _ask_about_factor(table: Table, cell: Cell) -> None:
+    if "shift" not in cell.text.lower():
+        remedy = "Give the rates and demands net of it, and then leave it out"
+    elif table.reading.calendar.hours_per_day == Calendar.hours_per_day:
+        remedy = "Set the hours per day of all shifts, or else leave it out"
+    else:
+        return
+    table.questions.ask(f"cell {cell.quoted} may change the rates. {remedy}", [table.as_range()])
+
+
+def _ask_about_titles(table: Table, used: Sequence[Column]) -> None:
     """A title or a footnote such as "All figures in thousands" does not say of which columns."""
-    grid, inside = table.grid, {*table.header_rows, *table.rows}
-    assumed = any("* from " in source for source in table.sources)
+    is_scaled = any(column.stated and column.unit and column.unit.scale for column in used)
+    grid, inside = table.grid, {*table.header_rows, *table.rows, *table.doubtful_rows}
     for row in [row for row in grid.rows if row not in inside][: 2 * _ROWS_SEARCHED]:
         for cell in grid.cells(row, _COLUMNS_SEARCHED):
             is_number = cell.value is not None or unit_beside(cell) == ""
             if is_number or re.search(known.ANY_CALENDAR_LABEL, cell.text, re.I):
                 continue
-            found = words(cell.text[:300])
-            after = {word for before, word in pairwise(found) if before in ("in", "x", *known.PER)}
-            # A unit may also fill a cell or its brackets.
-            alone = words(cell.text[:300].rpartition("(")[2].rpartition(":")[2])
-            after |= {*alone} if all(map(is_unit_word, alone)) else set()
-            times = {known.TIMES.get(word) for word in after} | {known.EVERY.get(w) for w in found}
-            scales = known.SCALES.keys() - {"k"}
-            scaled = scales & {*found} or after & {"k", "1000", *known.CENTS}
-            if scaled or (assumed and times - {None, "day"}):
-                yield f"Warning: cell {cell.quoted} was not applied: --unit sets a unit."
+            has_scale, has_period = _units_in(cell.text[:300])
+            if (has_scale and not is_scaled) or (has_period and table.assumes_days):
+                table.questions.ask(
+                    f"cell {cell.quoted} may state a unit, but not of which columns. Write it in "
+                    "their headers, and then leave it out",
+                    [table.as_range()],
+                )
+
+
+def _units_in(text: str) -> tuple[bool, bool]:
+    """Whether it states a scale, and whether it states a unit of time other than the day."""
+    found = words(text)
+    units = {word for before, word in pairwise(found) if before in ("in", "x", *known.PER)}
+    # A unit may also fill a cell or its brackets.
+    alone = words(text.rpartition("(")[2].rpartition(":")[2])
+    if all(map(is_unit_word, alone)):
+        units.update(alone)
+    times = {known.TIMES.get(word) for word in units} | {known.EVERY.get(word) for word in found}
+    scales = known.SCALES.keys() - {"k"} | known.UNREAD_SCALES
+    has_scale = scales & {*found} or units & {"k", "1000", *known.CENTS}
+    return bool(has_scale), bool(times - {None, "day"})

@@ -1,4 +1,4 @@
-"""Which rows are items. A row with a name becomes one, or is named in a note, or is an error."""
+"""Which rows are items. A row with a name becomes one, is named in a note, or is asked about."""
 
 import math
 import re
@@ -17,12 +17,14 @@ from elspkit.files.reader.grid import Cell, listing
 from elspkit.files.reader.layout import counts_up
 from elspkit.files.reader.names import name_position
 from elspkit.files.reader.numerals import decimal_mark, read_number, unit_beside
-from elspkit.files.reader.summaries import Label, find_summaries, label_of
+from elspkit.files.reader.retired import sign_of_retirement
+from elspkit.files.reader.summaries import find_summaries, is_summary_label
 from elspkit.files.reader.symbols import are_symbols
 from elspkit.files.reader.table import Table
 
 _FOOTNOTE = re.compile(r"[*#`†(]|(notes?|source|end of)\b|(\S+\s+){4}", re.I)
 _SUMMARY = "as totals or averages"
+_IN_DOUBT = "until the user answers"
 _NO_DEMAND = "for having no demand"
 _NO_VALUES = "for having no values, as headings or remarks"
 
@@ -41,6 +43,10 @@ class _Row:
     def filled(self) -> list[Cell]:
         return [cell for cells in self.values for cell in cells if not is_blank(cell)]
 
+    @property
+    def own_cells(self) -> list[Cell]:
+        return [self.name, *self.filled]
+
 
 def is_blank(cell: Cell) -> bool:
     return not cell.text.strip(known.DASHES)
@@ -49,19 +55,42 @@ def is_blank(cell: Cell) -> bool:
 def find_items(table: Table, used: Sequence[Column]) -> None:
     """Set an instance's rows and names. The first of the columns is the demand."""
     rows, named = _rows(table, used)
-    _pass_over_remarks(rows)
+    is_exact = table.reading.range is not None
+    if is_exact:
+        for row in rows:
+            row.reason = ""
+    else:
+        _pass_over_remarks(rows)
     _require_no_symbols(rows)
-    unlabelled = [row for row in rows if label_of(row.label.text) is Label.NONE]
+    unlabelled = [row for row in rows if is_exact or not is_summary_label(row.label.text)]
     _require_saved_formulas(unlabelled)
-    _find_decimal_mark(table, [row for row in rows if label_of(row.label.text) is not Label.ONLY])
+    _find_decimal_mark(table, unlabelled or rows)
     _pass_over_dormant(rows, table.mark)
     # No more than half of the rows can be totals.
-    if (count := sum(not row.reason for row in rows)) <= 2 * MOST_ITEMS + 1:
-        _pass_over_summaries(table, rows, named)
-        count = sum(not row.reason for row in rows)
-    if count > MOST_ITEMS:
+    if not is_exact and sum(not row.reason for row in rows) <= 2 * MOST_ITEMS + 1:
+        _pass_over_summaries(table, rows)
+        for row in rows:
+            if not row.reason and (sign := sign_of_retirement(table, row.at, row.own_cells)):
+                _doubt(table, row, f"{sign}, and may no longer be made")
+    if (count := sum(not row.reason for row in rows)) > MOST_ITEMS:
         raise ProblemError(f"it has {count:,} items, and the limit is {MOST_ITEMS:,}")
     _keep_items(table, rows, named)
+
+
+def ask_about_rows(table: Table) -> None:
+    """One question for all rows in doubt, since one range answers it."""
+    if table.doubtful_rows:
+        doubts = [doubt for _, doubt in sorted(table.doubtful_rows.items())]
+        table.questions.ask(
+            f"{listing(doubts, 10)}. To leave out such a row, or else to read it as an item",
+            [table.as_range(), table.as_range(with_doubtful_rows=True)],
+        )
+
+
+def _doubt(table: Table, row: _Row, why: str) -> None:
+    row.reason = _IN_DOUBT
+    label = row.label if row.label.text else row.filled[0]
+    table.doubtful_rows[row.at] = f"cell {label.quoted} {why}"
 
 
 def find_runs(table: Table, used: Sequence[Column], items: Collection[str]) -> None:
@@ -72,7 +101,7 @@ def find_runs(table: Table, used: Sequence[Column], items: Collection[str]) -> N
             continue
         if not row.filled:
             row.reason = row.reason or _NO_VALUES
-        elif label_of(row.label.text) is not Label.NONE:
+        elif is_summary_label(row.label.text):
             row.reason = _SUMMARY
     _require_saved_formulas(rows)
     _find_decimal_mark(table, rows)
@@ -176,8 +205,8 @@ def _pass_over_remarks(rows: list[_Row]) -> None:
         if row.reason or (row.filled and (k <= last or len(row.filled) > 2)):
             continue
         follows_an_item = k == last + 1 and (k == 0 or rows[k - 1].at == row.at - 1)
-        follows_an_item &= k == 0 or label_of(rows[k - 1].label.text) is Label.NONE
-        remark = _FOOTNOTE.match(row.name.text) or label_of(row.name.text) is not Label.NONE
+        follows_an_item &= k == 0 or not is_summary_label(rows[k - 1].label.text)
+        remark = _FOOTNOTE.match(row.name.text) or is_summary_label(row.name.text)
         if any(cell.text for cell in row.values[0]) and not row.filled:
             continue  # A dash for its demand.
         if follows_an_item and row.name.text and not remark:
@@ -205,16 +234,17 @@ def _require_saved_formulas(rows: list[_Row]) -> None:
 
 def _find_decimal_mark(table: Table, rows: list[_Row]) -> None:
     cells = (cell for row in rows if not row.reason for cell in row.filled)
-    table.mark = decimal_mark(cells, table.reading.decimal, table.grid.delimiter)
+    with table.questions.noting_errors():
+        table.mark = decimal_mark(cells, table.reading.decimal, table.grid.delimiter)
     if table.mark == ",":
-        table.notes.append("Numbers have a decimal comma (--decimal).")
+        table.notes.append("Numbers have a decimal comma.")
 
 
 def _pass_over_dormant(rows: list[_Row], mark: str) -> None:
-    """A demand of 0, or a dash. An empty one may have been forgotten, except in a series."""
+    """A demand of 0, or a dash. An empty one may have been forgotten."""
     for row in rows:
         demand = row.values[0]
-        shown = any(cell.text for cell in demand) or (len(demand) > 1 and row.filled)
+        shown = all(cell.text for cell in demand)
         if not row.reason and shown and _mean(demand, mark, blank=0) == 0:
             row.reason = _NO_DEMAND
     demands = Counter(row.values[0][0] for row in rows if not row.reason)
@@ -224,7 +254,7 @@ def _pass_over_dormant(rows: list[_Row], mark: str) -> None:
         )
 
 
-def _pass_over_summaries(table: Table, rows: list[_Row], named: bool) -> None:
+def _pass_over_summaries(table: Table, rows: list[_Row]) -> None:
     groups, group = [], 0
     for before, row in zip([None, *rows], rows, strict=False):
         # An item without demand is still a part of its group's total.
@@ -233,17 +263,16 @@ def _pass_over_summaries(table: Table, rows: list[_Row], named: bool) -> None:
         groups += [group] * is_part
     rows = [row for row in rows if row.reason in ("", _NO_DEMAND)]
     numbers = np.array([[_mean(cells, table.mark) for cells in row.values] for row in rows])
-    labels = [label_of(row.label.text) for row in rows]
-    has_name = [bool(row.name.text) or not named for row in rows]
-    found, doubtful = find_summaries(numbers, labels, has_name, groups) if rows else ([], [])
+    if not rows:
+        return
+    found, doubtful = find_summaries(numbers, [row.label.text for row in rows], groups)
     for k in found:
         rows[k].reason = rows[k].reason or _SUMMARY
-    if doubtful := [k for k in doubtful if not rows[k].reason]:
-        names = listing([rows[k].label.quoted for k in doubtful])
-        table.notes.append(
-            f"Warning: read as items, though they look like totals or averages: {names}. "
-            "Delete any that is one."
-        )
+    for row in (rows[k] for k in doubtful if not rows[k].reason):
+        if is_summary_label(row.label.text):
+            _doubt(table, row, "reads like a total or an average, but its numbers do not agree")
+        else:
+            _doubt(table, row, "has the sum or the mean of other rows in every column")
 
 
 def _mean(cells: list[Cell], mark: str, blank: float = math.nan) -> float:
@@ -252,7 +281,7 @@ def _mean(cells: list[Cell], mark: str, blank: float = math.nan) -> float:
         return blank
     try:
         values = [float(read_number(cell, mark)[0]) for cell in cells if not is_blank(cell)]
-    except ValueError:
+    except ValueError:  # A ProblemError is one too.
         return math.nan
     return total / len(cells) if math.isfinite(total := sum(values)) else math.nan
 
@@ -260,6 +289,8 @@ def _mean(cells: list[Cell], mark: str, blank: float = math.nan) -> float:
 def _keep_items(table: Table, rows: list[_Row], named: bool) -> None:
     passed: dict[str, list[str]] = {}
     for row in rows:
+        if row.reason == _IN_DOUBT:
+            continue
         if row.reason:
             label = row.label if row.label.text else row.filled[0]
             passed.setdefault(row.reason, []).append(label.quoted)

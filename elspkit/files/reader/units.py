@@ -20,7 +20,8 @@ _RESPELLINGS = (
     (r"\b(half|semi)[\s-]*(yearly|annual(ly)?)\b|(\bper|/) ?half[\s-]*year\b", " per 6 months"),
     (r"\bfortnightly\b|(\bper|/) ?fortnight\b", " per 2 weeks"),
     (r"\buph\b", "units per hour"),
-    (r"% of (the )?(unit |item |stock |inventory )?(value|cost|price)\b", "%"),
+    (r"% of (the )?(\w+ )?(value|cost|price)\b", "%"),
+    (r"(\bper |/ ?)(production|machine|manufacturing) (?=run|batch|lot|order)", " per "),
     (r"\b(setup|order|changeover) ?/ ?(?=setup|order|changeover)", r"\1 "),
     (r"\b1,?000s\b", "000s"),
     (r"(?<=\d)[,.' ](?=000\b)", ""),
@@ -295,9 +296,9 @@ class Calendar:
     def note(self, time: str) -> str:
         """The assumption that converting this unit of time rests on."""
         if time == "week":
-            return f"A week has {self.days_per_week:g} working days (--days-per-week)."
+            return f"A week has {self.days_per_week:g} working days."
         if time in ("month", "quarter", "year"):
-            return f"A year has {self.days_per_year:g} working days (--days-per-year)."
+            return f"A year has {self.days_per_year:g} working days."
         if time == "day":
             return ""
-        return f"A day has {self.hours_per_day:g} working hours (--hours-per-day)."
+        return f"A day has {self.hours_per_day:g} working hours."

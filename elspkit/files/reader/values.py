@@ -1,6 +1,6 @@
 """A table's numbers in the library's units: days, one currency, and each item's own measure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,16 +9,16 @@ import numpy as np
 from elspkit._checks import Floats, number
 from elspkit.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
+from elspkit.files.reader.answers import Answer, spelt
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.grid import Cell, listing
+from elspkit.files.reader.headers import in_doubt
 from elspkit.files.reader.numerals import SIXTIETHS, read_number, unit_beside
-from elspkit.files.reader.reading import Reading, advice
+from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.rows import is_blank
 from elspkit.files.reader.table import Table
 from elspkit.files.reader.unit_columns import item_measures, row_units
 from elspkit.files.reader.units import Unit, quantity_ratio, read_unit, same_currency, words
-
-_ASSUMED = "* The unit of time is not stated, so it is assumed (--unit)."
 
 
 class Value(NamedTuple):
@@ -33,16 +33,35 @@ ByColumn = dict[Column, list[Value]]
 
 
 def read_values(table: Table, columns: Sequence[Column]) -> ByColumn:
-    """Each column's value for each item. All units that are in doubt are asked for at once."""
-    if questions := [_question(column) for column in columns if column.unit is None]:
-        raise ProblemError("; ".join(questions))
-    read = {column: _values(table, column) for column in columns}
-    _require_one_currency(read)
-    table.sources += [_source(column, values) for column, values in read.items()]
-    table.notes.insert(0, _ASSUMED * any("* from " in source for source in table.sources))
-    table.notes += [_passed_over(column) for column in columns if column.unread]
-    table.notes += _unused_options(table.reading, columns)
+    """Each column's value for each item. A column that is asked about may be left out."""
+    read: ByColumn = {}
+    for column in columns:
+        with table.questions.noting_errors():
+            if column.unit is None and not _is_all_zero(table, column):
+                _ask_for_unit(table, column)
+                continue
+            read[column] = _values(table, column)
+            _require_whole_unit(table, column, read[column])
+            table.sources.append(_source(column, read[column]))
+    with table.questions.noting_errors():
+        _require_one_currency(read)
     return read
+
+
+def ask_about_unused_options(table: Table, columns: Sequence[Column]) -> None:
+    """Each chosen column and each stated unit must have gone to a column that was read."""
+    reading: Reading = table.reading
+    for option, given, applied in (
+        ("columns", reading.columns, [column.field for column in columns if column.chosen]),
+        ("units", reading.units, [column.field for column in columns if column.stated]),
+    ):
+        names = {name for each in applied for name in (each.name, each.twin)}
+        for name, text in given.items():
+            if text and name not in names and (option, name) != ("columns", "item"):
+                table.questions.ask(
+                    f"{spelt({option: {name: text}})} has no effect, since no such quantity is "
+                    "read: leave it out"
+                )
 
 
 def in_one_measure(
@@ -95,49 +114,57 @@ def _measures(values: dict[Column, Value], own: str, item: Cell) -> dict[Column,
     return {column: measure or own for column, measure in stated.items()}
 
 
-def _question(column: Column) -> str:
+def _is_all_zero(table: Table, column: Column) -> bool:
+    cells = (cell for row in table.rows for cell in table.cells(row, column))
+    return all(read_number(cell, table.mark)[0] == 0 for cell in cells)
+
+
+def _ask_for_unit(table: Table, column: Column) -> None:
     cell, field = column.heading.cell, column.field
     found = {word for word in words(cell.text) if len(word) > 1 or not word.isalpha()}
-    choices = column.offer(*column.choices)
+    answers = column.answers(*column.choices)
     kinds = (
         ("money", known.CURRENCIES.keys() - known.QUANTITIES.keys(), field.dimension.money),
         ("time", {*known.TIMES, *known.EVERY}, field.dimension.time),
         ("percent", known.PERCENT, not any(field.dimension[:2])),
     )
+    question = f"cell {cell.quoted} leaves the unit of {field.name} in doubt"
     for kind, its_words, belongs in kinds:
         if found & its_words and not belongs:
-            return (
-                f"cell {cell.quoted} has {kind} in its unit, and {field.name} has none: convert "
-                f"the column and its header. Only if the header is wrong, set {choices}"
+            question = (
+                f"cell {cell.quoted} has {kind} in its unit, and {field.name} has none, so "
+                "convert the column and its header. Only if the header is wrong"
             )
+            break
     if any(unit.span for unit in column.choices):
-        choices += ", with the hours of your shift"
+        question += " (use the hours of your own shift)"
     elif field.twin == "operation_hours" and (times := sorted(found & known.TIMES.keys())):
-        choices += " or " + advice("--unit", [f"{field.name}={known.TIMES[times[0]]}s per unit"])
-    example = ', such as "per 2 weeks"' if field.dimension.time < 0 else ""
-    return (
-        f"cell {cell.quoted} leaves the unit of {field.name} in doubt: set {choices}; or write "
-        f"out its whole unit{example}"
-    )
+        answers.append({"units": {field.name: f"{known.TIMES[times[0]]}s per unit"}})
+    table.questions.ask(question, answers)
 
 
-def _passed_over(column: Column) -> str:
-    unread = listing([repr(word) for word in column.unread])
-    return (
-        f"Warning: not understood in cell {column.heading.cell.quoted}: {unread}. If that changes "
-        f"the unit, give the whole unit with --unit {column.field.name}=UNIT."
-    )
-
-
-def _unused_options(reading: Reading, columns: Sequence[Column]) -> Iterator[str]:
-    """A warning for each --column and --unit that went to none of the columns that were read."""
-    chosen = {name for name, header in reading.columns.items() if header} - {"item"}
-    for flag, names, applied in (
-        ("--column", chosen, [column.field for column in columns if column.chosen]),
-        ("--unit", {*reading.units}, [column.field for column in columns if column.stated]),
-    ):
-        for name in sorted(names - {name for each in applied for name in (each.name, each.twin)}):
-            yield f"Warning: {flag} {name} has no effect, since no such quantity was read."
+def _require_whole_unit(table: Table, column: Column, values: list[Value]) -> None:
+    """Ask if the header has words that are not understood, or nothing states a unit of time."""
+    cell, field = column.heading.cell, column.field
+    amounts = [value for value in values if value.amount and not np.isnan(value.amount)]
+    if column.unread and amounts:
+        table.questions.ask(
+            f"cell {cell.quoted} has {listing([*map(repr, column.unread)])}, which we do not know. "
+            "Give its whole unit, which if that changes nothing is the following",
+            column.answers(column.unit or Unit()),
+        )
+    bare = next((value.unit for value in amounts if not value.unit.time), None)
+    if bare is None or not field.dimension.time or field.name == "carrying_rate":
+        return
+    may_be_days = field.dimension.usual_time == "day"
+    if may_be_days and (table.reading.in_days or table.columns.has_own_name(column)):
+        table.assumes_days = True
+        return
+    times = (bare._replace(time=unit.time) for unit in in_doubt(field, "").choices)
+    answers: list[Answer] = column.answers(*times)
+    if may_be_days:
+        answers.append({"in_days": True})
+    table.questions.ask(f"cell {cell.quoted} states no unit of time", answers)
 
 
 def _values(table: Table, column: Column) -> list[Value]:
@@ -146,7 +173,7 @@ def _values(table: Table, column: Column) -> list[Value]:
     if series:
         rows = _without_empty_ends(table, rows)
     besides = {unit_beside(cell) for cells in rows for cell in cells} - {"", None}
-    # --unit overrules what every cell shows, but not a difference between cells.
+    # A stated unit overrules what every cell shows, but not a difference between cells.
     overruled = column.stated and len(besides) == 1
     found = []
     for cells, item, unit in zip(rows, table.names, row_units(table, column), strict=True):
@@ -162,13 +189,16 @@ def _values(table: Table, column: Column) -> list[Value]:
 
 
 def _without_empty_ends(table: Table, rows: list[list[Cell]]) -> list[list[Cell]]:
-    """Periods that are empty for every item at either end have no data. Other gaps are zeros."""
+    """Periods that are empty for every item at either end have no data. Other gaps are in doubt."""
     filled = [k for k, cells in enumerate(zip(*rows, strict=True)) if any(c.text for c in cells)]
     kept = [cells[filled[0] : filled[-1] + 1] for cells in rows]
     if left_out := len(rows[0]) - len(kept[0]):
         table.notes.append(f"Of the periods, {left_out} are empty for every item, and left out.")
     if gaps := [cell.name for cells in kept for cell in cells if not cell.text]:
-        table.notes.append(f"Warning: empty periods count as no demand, in {listing(gaps, 8)}.")
+        raise ProblemError(
+            f"the periods in {listing(gaps, 8)} are empty, which may be no demand or no data: "
+            "write 0, or the item's usual demand"
+        )
     return kept
 
 
@@ -222,7 +252,7 @@ def _clock(table: Table, column: Column, cell: Cell, header: Unit, label: str) -
     if header.clock or header.time == "hour":
         return Unit(time=header.time, clock=True)
     if not header.time and not dimension.quantity and cell.text.index(":") > 1:
-        table.note(f"Times such as 01:30 in {column.field.name} are taken as h:mm (--unit).")
+        table.note(f"Times such as 01:30 in {column.field.name} are read as h:mm.")
         return hours
     clocks = (header._replace(time=time, clock=True) for time in known.CLOCKS.values())
     raise ProblemError(
@@ -253,10 +283,12 @@ def _source(column: Column, values: list[Value]) -> str:
     dimension, units = column.field.dimension, []
     stated = (value.unit for value in values if not np.isnan(value.amount))
     for unit in dict.fromkeys(each._replace(currency=each.currency.upper()) for each in stated):
-        assumed = dimension.time and not unit.time
-        text = (unit._replace(time=dimension.usual_time) if assumed else unit).spelt(dimension)
-        units.append(f"{'in ' * (not text.startswith('per'))}{text}{'*' * assumed}" if text else "")
-    shown = listing([f" {text}" for text in dict.fromkeys(units) if text], 4).replace(",  ", " or ")
-    mean = "the mean of " * bool(column.heading.periods)
-    given = " (--unit)" * column.stated
-    return f"Read {column.field.name}{shown}{given} from {mean}{column.heading.cell.quoted}."
+        if dimension.time and not unit.time:
+            unit = unit._replace(time=dimension.usual_time)
+        if text := unit.spelt(dimension):
+            units.append(text if text.startswith("per") else f"in {text}")
+    where = column.heading.cell.quoted
+    if column.heading.periods:
+        where = f"the mean of {where}"
+    shown = " or ".join(dict.fromkeys(units))
+    return " ".join(filter(None, ["Read", column.field.name, shown, f"from {where}."]))

@@ -67,7 +67,7 @@ SCALES = {
 # every two weeks or twice a week.
 MULTIPLES = _set(
     "half semi bi tri twice other two three four five six seven eight nine ten eleven twelve "
-    "thirteen"
+    "thirteen double doubled triple tripled halved"
 )
 UNREAD_SCALES = _set("lakh lakhs crore crores billion billions bn mn mln")
 PERCENT, CENTS = _set("% percent pct"), _set("cent cents ¢ ct")
@@ -81,11 +81,14 @@ QUALIFIERS = _set(
 )
 # These do so only beside a full name: "Fixed setup cost", but not "Fixed cost".
 NAME_QUALIFIERS = _set("customer machine line fixed qty quantity")
+# Each of these is name enough, so an unknown word beside it may be a factor.
+AMOUNTS = _set("qty quantity volume amount")
 AVERAGES = _set("avg average mean")
 # These may stand in a header that the user has pointed to, since they hide no unit.
 LABELS = _set(
     "cost time rate total new old revised value amount volume level charge price penalty stock "
-    "to for on max maximum make making made sold required base product de del la le du des do da "
+    "selling sales purchase list to for on "
+    "max maximum make making made sold required base product de del la le du des do da "
     "di van costo coste custo coût cout kosten koszt tasa taxa taux tasso tiempo temps tempo zeit "
     "czas unitario unitário unitaire"
 )
@@ -138,14 +141,31 @@ SUMMARIES = _set(
     "durchschnitt totale totaal totalt suma soma somme razem promedio média moyenne итого "
     "合计 合計 小计 小計 σ"
 )
-# Alone, these may label a summary or name a product.
-SUMMARIES_OR_NAMES = _set(
-    "total sum mean median min max minimum maximum overall all result count dev"
-)
+# These label a summary only if they stand alone.
+SUMMARIES_ALONE = _set("mean median min max minimum maximum overall all result count dev")
+MEANS = _set("average averages avg mean median mittelwert durchschnitt promedio média moyenne")
+EXTREMES = _set("min max minimum maximum")
 SUMMARY_FILLERS = _set("grand sub weighted std of items products parts lines line plant")
 # What would change a rate or a day's length, and is not applied.
-MODIFIERS = r"\b(oee|efficiency|yield|scrap|availability|cavities|shifts|hours ?(per|/) ?shift)\b"
-RETIRED = _set("obsolete inactive discontinued deleted blocked cancelled")
+FACTORS = (
+    r"\b(oee|efficiency|yield|scrap|waste|rejects?|availability|uptime|downtime|cavities|shifts"
+    r"|hours ?(per|/) ?shift|shift length)\b"
+)
+# A column of 1, 100 and 1000 under one of these is not what a price is for.
+NO_PRICE_UNITS = _set("% stock inventory moq min minimum max order lot batch pack pallet line id")
+# What says that an item is no longer made: in its row, or above a yes.
+RETIRED = _set(
+    "obsolete inactive discontinued deleted blocked cancelled canceled retired archived superseded "
+    "withdrawn disabled delisted eol inaktiv gesperrt obsoleto inactivo inactif"
+)
+RETIRED_PHRASES = phrases("phased out, phase out, end of life, not active, no longer made, on hold")
+# What says so above a no.
+IN_USE = _set("active enabled live current include included use make produce produced aktiv")
+YES = {(word,) for word in ("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí")}
+NO = {(word,) for word in ("no", "n", "false", "0", "nein", "non")}
+# The two sides of a changeover.
+DIRECTIONS = dict.fromkeys(("from", "previous", "preceding", "predecessor", "von"), "from")
+DIRECTIONS |= dict.fromkeys(("to", "next", "following", "successor", "nach"), "to")
 DASHES = "-–—"
 
 # How a file may state its working time, by the option that sets it.
