@@ -134,6 +134,11 @@ def test_formulas_without_values_are_named_unless_they_are_a_total(as_xlsx):
         assert_is_the_plant(elspkit.load(as_xlsx([HEADER, *ALL, [label, "=SUM(B2:B4)"]])))
 
 
+def test_the_items_under_such_a_heading_are_asked_about(as_csv):
+    path = as_csv([HEADER, *ALL, ["Discontinued"], ["Old", 50, 900, 70, 2, 24, 1]])
+    assert_is_the_plant(answered(path, "A1:G4"))
+
+
 def hide(book):
     book.active.row_dimensions[3].hidden = True
 
@@ -153,6 +158,8 @@ def strike(book):
         (None, "Active", True, False),
         (None, "In use", 1, 0),
         (None, "Obsolete", "", "x"),
+        (None, "Status", "A", "I"),
+        (None, "Make/Buy", "Make", "Buy"),
     ],
 )
 def test_an_item_that_may_be_retired_is_asked_about(as_xlsx, edit, header, usual_mark, mark):
@@ -173,6 +180,8 @@ def test_an_item_that_may_be_retired_is_asked_about(as_xlsx, edit, header, usual
         ([["Working days", 250]], [], {"days_per_year": 250}),
         ([["Hours/day:", "", 7.5]], [], {"hours_per_day": 7.5}),
         ([["Plan for a 16 h/day line"]], [], {"hours_per_day": 16}),
+        ([["Working day: 6 hours"]], [], {"hours_per_day": 6}),
+        ([["The plant runs 24/7"]], [], {"hours_per_day": 24}),
         ([["Days per week"], [6], []], [], {"days_per_week": 6}),
         ([], [["Note: 220 working days a year"]], {"days_per_year": 220}),
     ],
@@ -185,7 +194,18 @@ def test_stated_working_time_is_asked_about(as_csv, above, below, expected):
     assert_is_the_plant(elspkit.load(path, **ignore))
 
 
-@pytest.mark.parametrize("title", ["All quantities in thousands", "OEE: 70%", "Shifts: 3"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "All quantities in thousands",
+        "Angaben in Tsd.",
+        "Prices per 100",
+        "Setups in minutes",
+        "OEE: 70%",
+        "Shifts: 3",
+        "Three shifts",
+    ],
+)
 def test_a_title_that_may_change_the_numbers_is_asked_about(as_csv, title):
     path = as_csv([[title], *rows()])
     assert f"cell A1 {title!r}" in question(path)
@@ -204,7 +224,15 @@ def test_prices_per_hundred_get_an_answer_that_applies_it(as_csv):
     assert_is_the_plant(answered(path, "per 100"))
 
 
-@pytest.mark.parametrize("column", [{"OEE (%)": [100] * 3}, {"Min order qty": [100, 1, 1000]}])
+@pytest.mark.parametrize(
+    "column",
+    [
+        {"OEE (%)": [100] * 3},
+        {"Min order qty": [100, 1, 1000]},
+        {"Current stock": [0, 5, 9]},
+        {"Status": ["active", "new", "active"]},
+    ],
+)
 def test_a_column_without_effect_is_not(as_csv, column):
     assert_is_the_plant(elspkit.load(as_csv(rows(more=column))))
 

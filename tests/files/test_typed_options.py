@@ -81,8 +81,8 @@ def test_a_matrix_has_its_direction_and_unit_or_is_asked_about(as_csv, table, fl
     if cause:
         assert cause in result.stderr
     else:
-        days = json.loads(result.stdout)["rules"]["changeover_time"]
-        assert days["Gear"]["Shaft"] == pytest.approx(10 / 480)
+        days = json.loads(result.stdout)["rules"]["changeover_time"]["data"]
+        assert days[0][1] == pytest.approx(10 / 480)
 
 
 @pytest.mark.parametrize("flag", ["--unit=demand_rate=per week", "--column=item=A1", "--sheet=x"])

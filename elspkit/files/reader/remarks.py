@@ -10,7 +10,7 @@ from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.headings import Heading
 from elspkit.files.reader.numerals import unit_beside
 from elspkit.files.reader.table import Table
-from elspkit.files.reader.units import Calendar, Unit, is_unit_word, words
+from elspkit.files.reader.units import Calendar, Unit, is_unit_word, translated, words
 
 _ROWS_SEARCHED, _COLUMNS_SEARCHED = 60, 50
 _NUMBER = r"(?<![\w.,])(\d{1,3}(?:[.,]\d+)?)(?![\d.,]\d|\d)"
@@ -67,6 +67,9 @@ def _ask_about_working_time(table: Table, grids: Sequence[Grid]) -> None:
         stated = {value: cell for cell, value in found if least <= value <= most}
         if stated and used not in stated and used == getattr(Calendar, name):
             value, cell = next(iter(stated.items()))
+            row, column = table.grid.origin(cell)
+            if row in table.header_rows and table.grid.cell(row, column) == cell:
+                table.doubtful_columns.append(column)
             table.questions.ask(
                 f"cell {cell.quoted} gives {value:g} {name.replace('_', ' ')}, and the default "
                 f"is {used:g}",
@@ -83,8 +86,8 @@ def _ask_about_unused_columns(table: Table, used: Sequence[Column]) -> None:
     factors = [
         heading
         for heading in texts
-        if re.search(known.FACTORS, heading.cell.text.replace("_", " "), re.I)
-        and texts[heading] - _WITHOUT_EFFECT
+        if (_has(heading, known.FACTORS) and texts[heading] - _WITHOUT_EFFECT)
+        or (_has(heading, known.ANY_CALENDAR_LABEL) and len(texts[heading]) > 1)
     ]
     lots = [
         heading
@@ -109,6 +112,10 @@ def _ask_about_unused_columns(table: Table, used: Sequence[Column]) -> None:
         )
 
 
+def _has(heading: Heading, pattern: str) -> bool:
+    return bool(re.search(pattern, heading.cell.text.replace("_", " "), re.I))
+
+
 def _ask_about_factor(table: Table, cell: Cell) -> None:
     if "shift" not in cell.text.lower():
         remedy = "Give the rates and demands net of it, and then leave it out"
@@ -128,8 +135,10 @@ def _ask_about_titles(table: Table, used: Sequence[Column]) -> None:
             is_number = cell.value is not None or unit_beside(cell) == ""
             if is_number or re.search(known.ANY_CALENDAR_LABEL, cell.text, re.I):
                 continue
-            has_scale, has_period = _units_in(cell.text[:300])
-            if (has_scale and not is_scaled) or (has_period and table.assumes_days):
+            if re.search(known.SHIFTS_IN_WORDS, cell.text, re.I):
+                _ask_about_factor(table, cell)
+            has_scale, times = _units_in(cell.text[:300], table.assumes_days)
+            if (has_scale and not is_scaled) or times - table.times:
                 table.questions.ask(
                     f"cell {cell.quoted} may state a unit, but not of which columns. Write it in "
                     "their headers, and then leave it out",
@@ -137,15 +146,20 @@ def _ask_about_titles(table: Table, used: Sequence[Column]) -> None:
                 )
 
 
-def _units_in(text: str) -> tuple[bool, bool]:
-    """Whether it states a scale, and whether it states a unit of time other than the day."""
-    found = words(text)
+def _units_in(text: str, hints_count: bool) -> tuple[bool, set[str]]:
+    """Whether it states a scale, and the units of time that it states.
+
+    A hint such as "Weekly plan" or "Hours" matters only if a column states no unit of time.
+    """
+    found = translated(words(text))
     units = {word for before, word in pairwise(found) if before in ("in", "x", *known.PER)}
     # A unit may also fill a cell or its brackets.
     alone = words(text.rpartition("(")[2].rpartition(":")[2])
+    times = {known.TIMES[word] for word in units if word in known.TIMES}
     if all(map(is_unit_word, alone)):
         units.update(alone)
-    times = {known.TIMES.get(word) for word in units} | {known.EVERY.get(word) for word in found}
+    if hints_count:
+        times |= {known.TIMES[word] for word in units if word in known.TIMES}
+        times |= {known.EVERY[word] for word in found if word in known.EVERY}
     scales = known.SCALES.keys() - {"k"} | known.UNREAD_SCALES
-    has_scale = scales & {*found} or units & {"k", "1000", *known.CENTS}
-    return bool(has_scale), bool(times - {None, "day"})
+    return bool(scales & {*found} or units & {"k", "100", "1000", *known.CENTS}), times

@@ -17,7 +17,7 @@ from elspkit.files.reader.grid import Cell, listing
 from elspkit.files.reader.layout import counts_up
 from elspkit.files.reader.names import name_position
 from elspkit.files.reader.numerals import decimal_mark, read_number, unit_beside
-from elspkit.files.reader.retired import sign_of_retirement
+from elspkit.files.reader.retired import says_retired, signs_of_retirement
 from elspkit.files.reader.summaries import find_summaries, is_summary_label
 from elspkit.files.reader.symbols import are_symbols
 from elspkit.files.reader.table import Table
@@ -43,10 +43,6 @@ class _Row:
     def filled(self) -> list[Cell]:
         return [cell for cells in self.values for cell in cells if not is_blank(cell)]
 
-    @property
-    def own_cells(self) -> list[Cell]:
-        return [self.name, *self.filled]
-
 
 def is_blank(cell: Cell) -> bool:
     return not cell.text.strip(known.DASHES)
@@ -69,9 +65,7 @@ def find_items(table: Table, used: Sequence[Column]) -> None:
     # No more than half of the rows can be totals.
     if not is_exact and sum(not row.reason for row in rows) <= 2 * MOST_ITEMS + 1:
         _pass_over_summaries(table, rows)
-        for row in rows:
-            if not row.reason and (sign := sign_of_retirement(table, row.at, row.own_cells)):
-                _doubt(table, row, f"{sign}, and may no longer be made")
+        _doubt_retired(table, rows)
     if (count := sum(not row.reason for row in rows)) > MOST_ITEMS:
         raise ProblemError(f"it has {count:,} items, and the limit is {MOST_ITEMS:,}")
     _keep_items(table, rows, named)
@@ -85,6 +79,18 @@ def ask_about_rows(table: Table) -> None:
             f"{listing(doubts, 10)}. To leave out such a row, or else to read it as an item",
             [table.as_range(), table.as_range(with_doubtful_rows=True)],
         )
+
+
+def _doubt_retired(table: Table, rows: list[_Row]) -> None:
+    items = {row.at: [row.name, *row.filled] for row in rows if not row.reason}
+    signs, heading = signs_of_retirement(table, items), ""
+    for row in rows:
+        if row.reason == _NO_VALUES:
+            heading = row.label.text
+        elif row.at in signs:
+            _doubt(table, row, f"{signs[row.at]}, and may no longer be made")
+        elif row.at in items and says_retired(heading):
+            _doubt(table, row, f"stands under {heading!r}, and may no longer be made")
 
 
 def _doubt(table: Table, row: _Row, why: str) -> None:
@@ -195,11 +201,12 @@ def _pass_over_remarks(rows: list[_Row]) -> None:
             row.reason = "as settings"
         elif any(cell.unsaved_formula or unit_beside(cell) is not None for cell in row.filled):
             last = k
-    # Below the table and an empty row, a figure or two make no item.
+    # Below the table and an empty row, a single figure makes no item.
     whole = max((k for k, row in enumerate(rows) if len(row.filled) > 2), default=len(rows))
     gaps = (k for k in range(whole + 1, len(rows)) if rows[k].at > rows[k - 1].at + 1)
     for row in rows[next(gaps, len(rows)) :]:
-        if row.filled and not any(cell.unsaved_formula for cell in row.filled):
+        figures = sum(unit_beside(cell) is not None for cell in row.filled)
+        if row.filled and figures < 2 and not any(cell.unsaved_formula for cell in row.filled):
             row.reason = row.reason or "as remarks below the table"
     for k, row in enumerate(rows):
         if row.reason or (row.filled and (k <= last or len(row.filled) > 2)):

@@ -21,7 +21,8 @@ class Table:
     """`rows` are the items' rows, with their `names`. `used` are the headings of names and values.
 
     `helping` are those of units. `sources` says which column gave each quantity, and `notes` what
-    else was read. `assumes_days` is true if a column that states no unit of time was read in days.
+    else was read. `times` are the values' units of time, and `assumes_days` is true if a column
+    that states none was read in days.
     """
 
     grid: Grid
@@ -36,6 +37,7 @@ class Table:
     helping: list[Heading] = field(default_factory=list)
     doubtful_rows: dict[int, str] = field(default_factory=dict)
     doubtful_columns: list[int] = field(default_factory=list)
+    times: set[str] = field(default_factory=set)
     assumes_days: bool = False
     sources: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

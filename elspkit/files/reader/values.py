@@ -240,7 +240,9 @@ def _value(
         )
     unit = own.with_defaults(header)
     if dimension.time:
-        table.note(calendar.note(unit.time or dimension.usual_time))
+        time = unit.time or dimension.usual_time
+        table.times.add(time)
+        table.note(calendar.note(time))
     return Value(amount * unit.size(dimension, calendar), unit, cell)
 
 

@@ -149,8 +149,10 @@ SUMMARY_FILLERS = _set("grand sub weighted std of items products parts lines lin
 # What would change a rate or a day's length, and is not applied.
 FACTORS = (
     r"\b(oee|efficiency|yield|scrap|waste|rejects?|availability|uptime|downtime|cavities|shifts"
+    r"|loss|losses|performance|utili[sz]ation factor"
     r"|hours ?(per|/) ?shift|shift length)\b"
 )
+SHIFTS_IN_WORDS = r"\b(two|three|double|triple)[ -]shift"
 # A column of 1, 100 and 1000 under one of these is not what a price is for.
 NO_PRICE_UNITS = _set("% stock inventory moq min minimum max order lot batch pack pallet line id")
 # What says that an item is no longer made: in its row, or above a yes.
@@ -159,10 +161,13 @@ RETIRED = _set(
     "withdrawn disabled delisted eol inaktiv gesperrt obsoleto inactivo inactif"
 )
 RETIRED_PHRASES = phrases("phased out, phase out, end of life, not active, no longer made, on hold")
-# What says so above a no.
-IN_USE = _set("active enabled live current include included use make produce produced aktiv")
-YES = {(word,) for word in ("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí")}
-NO = {(word,) for word in ("no", "n", "false", "0", "nein", "non")}
+# What says that it is still made: as its status, or above a yes.
+IN_USE = _set(
+    "active enabled live current include included use make made produce produced production "
+    "released new valid aktiv"
+)
+STATUS = _set("status state lifecycle buy")
+YES, NO = _set("yes y true x 1 ja oui si sí"), _set("no n false 0 nein non")
 # The two sides of a changeover.
 DIRECTIONS = dict.fromkeys(("from", "previous", "preceding", "predecessor", "von"), "from")
 DIRECTIONS |= dict.fromkeys(("to", "next", "following", "successor", "nach"), "to")
@@ -172,7 +177,8 @@ DASHES = "-–—"
 _A = r"\W*(?:per|a|in a|each|/)\W*(?:work\w* )?"
 CALENDAR_LABELS = {
     "hours_per_day": rf"(?:hours|hrs|(?<![a-z])h){_A}d(?:ay)?\b|daily (?:\w+ )?hours"
-    r"|^work\w* hours\W*$",
+    r"|^(?:work|avail|operat|open)\w* hours\W*$|^work\w* ?day(?=\W*\d[\d.,]* ?h)|-hour day\b"
+    r"|(?<=\b24)/[567]\b",
     "days_per_week": rf"days{_A}w(?:ee)?k\b|weekly (?:\w+ )?days|^work\w* ?days\W*$",
     "days_per_year": rf"days{_A}(?:y(?:ea)?r|annum)\b|days p\.?a\b|(?:annual|yearly) (?:\w+ )?days"
     r"|^work\w* ?days\W*$",
