@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from elspkit._labels import as_pandas, in_item_order, matrix_in_item_order
 from elspkit.errors import ProblemError
 
 Floats = NDArray[np.float64]
@@ -34,6 +36,7 @@ def number(
     """`value` as a finite float above zero, or at or below zero if that is allowed."""
     if _is_blank(value):
         raise ProblemError(f"{label} is missing")
+    require_no_duration(label, value)
     try:
         result = float(value)
     except (TypeError, ValueError, OverflowError):
@@ -42,8 +45,8 @@ def number(
     if math.isnan(result):
         raise ProblemError(f"{label} is missing")
     if math.isinf(result):
-        instant = ": for instant production, give a very large rate" * ("production_rate" in label)
-        raise ProblemError(f"{label} is infinite{instant}")
+        hint = ": for instant production, give a very large rate"
+        raise ProblemError(f"{label} is infinite{hint if 'production_rate' in label else ''}")
     if result < 0 and not negative_allowed:
         raise ProblemError(f"{label} is negative ({result:g})")
     if result == 0 and not zero_allowed:
@@ -55,6 +58,7 @@ def number(
 
 def whole_number(label: str, value: Any, *, least: int = 1, most: int | None = None) -> int:
     """`value` as an int within these limits. 2.0 and True are refused, as likely mistakes."""
+    require_no_duration(label, value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ProblemError(f"{label} is {value!r}, and must be a whole number from {least} up")
     if most is not None and int(value) > most:
@@ -62,29 +66,34 @@ def whole_number(label: str, value: Any, *, least: int = 1, most: int | None = N
     return int(value)
 
 
-def has_names(values: Any) -> bool:
-    """Whether the values go by item name. A Series with its default index goes by position."""
-    if isinstance(values, pd.Series):
-        return not values.index.equals(pd.RangeIndex(len(values)))
-    return isinstance(values, Mapping)
+def fraction(label: str, value: Any, *, below: float = 1, zero_allowed: bool = True) -> float:
+    """A `number` that is refused from `below` up, where it is most likely meant as per cent."""
+    result = number(label, value, zero_allowed=zero_allowed)
+    if result >= below:
+        raise ProblemError(
+            f"{label} is {result:g}, and must be a fraction below {below:g}: "
+            f"{result:g}% is {result / 100:g}"
+        )
+    return result
 
 
-def in_item_order(field: str, values: Any, items: Sequence[str], default: Any = None) -> list[Any]:
-    """Values that have names, as a list. `default` has one for each item, to fill the gaps."""
-    named = {str(item): value for item, value in values.items()}
-    if len(named) < len(values):
-        repeated = Counter(map(str, values.keys())).most_common(1)[0][0]
-        raise ProblemError(f"{field}: item {repeated!r} is repeated")
-    if unknown := named.keys() - set(items):
-        raise ProblemError(f"{field}: item {min(unknown)!r} is not in the problem")
-    gaps = [None] * len(items) if default is None else default
-    return [named.get(item, gap) for item, gap in zip(items, gaps, strict=True)]
+def require_no_duration(label: str, values: Any) -> None:
+    """NumPy would turn a duration or a date into a count of its ticks, such as nanoseconds."""
+    try:
+        kind = np.asarray(values).dtype.kind
+    except ValueError:  # Rows of unequal lengths, which the caller refuses.
+        return
+    if kind in "mM" or isinstance(values, timedelta):
+        raise ProblemError(
+            f"{label} is a duration or a date, and must be a plain number in its unit. Divide a "
+            "duration by pd.Timedelta(hours=1) for hours, and then by hours_per_day for days"
+        )
 
 
 def per_item(field: str, values: Any, items: Sequence[str], **allowed: bool) -> Floats:
-    """A `number` for each item: from one for all, a list, or a mapping or Series by name."""
-    if has_names(values):
-        values = in_item_order(field, values, items)
+    """A `number` for each item: from one for all, a list, or values labelled by name."""
+    values = in_item_order(field, values, items)
+    require_no_duration(field, values)
     cells = np.asarray(values, dtype=object)
     if cells.ndim == 0:
         cells = np.full(len(items), values, dtype=object)
@@ -103,11 +112,8 @@ def per_item(field: str, values: Any, items: Sequence[str], **allowed: bool) -> 
 def changeover_matrix(field: str, values: Any, items: Sequence[str], own: Floats) -> Floats:
     """A checked value from each item to each other one. The diagonal is the item's `own` setup."""
     matrix = np.tile(own, (len(items), 1))
-    if isinstance(values, pd.DataFrame) and _matrix_has_names(values, items):
-        values = values.rename(index=str, columns=str)
-        if sorted(values.index) != sorted(items) or sorted(values.columns) != sorted(items):
-            raise ProblemError(f"{field} needs each item's name once on its rows and its columns")
-        values = values.loc[list(items), list(items)]
+    values = matrix_in_item_order(field, values, items)
+    require_no_duration(field, values)
     cells = np.asarray(values, dtype=object)
     if cells.shape != matrix.shape:
         raise ProblemError(f"{field} needs shape {matrix.shape}, and has shape {cells.shape}")
@@ -117,18 +123,10 @@ def changeover_matrix(field: str, values: Any, items: Sequence[str], own: Floats
     return matrix
 
 
-def _matrix_has_names(matrix: pd.DataFrame, items: Sequence[str]) -> bool:
-    """By its columns, or by rows that are the items in another order."""
-    rows = list(map(str, matrix.index))
-    reordered = rows != list(items) and sorted(rows) == sorted(items)
-    numbered = pd.RangeIndex(len(items))
-    return not matrix.columns.equals(numbered) or (reordered and not matrix.index.equals(numbered))
-
-
 def item_names(items: Iterable[Any]) -> tuple[str, ...]:
     """The names as text: at least one, none blank and none repeated."""
     names = []
-    for position, item in enumerate(items, start=1):
+    for position, item in enumerate(as_pandas(items), start=1):
         if _is_blank(item):
             raise ProblemError(f"item number {position} has no name")
         if re.search(r"[\x00-\x1f\x7f-\x9f]", str(item)):

@@ -11,20 +11,24 @@ from typing import Any
 import numpy as np
 
 from elspkit._checks import Floats, item_names, number, per_item
-from elspkit.errors import ElspError, ProblemError, warn
+from elspkit.errors import ElspError, ProblemError
 from elspkit.problem import FULL, Problem
 
 SHARES = ("setup_cost", "setup_time", "rate")
-_LIKELY_NO_SHARE = 2
+_WHOLES = {
+    "setup_cost": "the sum of their setup costs",
+    "setup_time": "the sum of their setup times",
+    "rate": "the member's production rate",
+}
 
 
 @dataclass(frozen=True)
 class Group:
     """Items that can share a run, and what such a joint run (coproduction) costs and yields.
 
-    A run makes a whole group or one item, and an item is in one group at most. Each share is 1 / k
-    by default for a group of k items: a half for a pair, as in Vidal-Carreras & Garcia-Sabater
-    (2009).
+    A run makes a whole group or one item, and an item is in one group at most. Each share is at
+    most 1, and is 1 / k by default for a group of k items: a half for a pair, as in Vidal-Carreras
+    & Garcia-Sabater (2009).
 
     Parameters
     ----------
@@ -36,11 +40,6 @@ class Group:
         Each member's production rate in a joint run, as a share of its own: one share for all, a
         list in the members' order, or a mapping by name. The result must be above the member's
         demand rate.
-
-    Warns
-    -----
-    ElspWarning
-        If a share is 2 or more, and so looks like a cost, a time or a rate.
 
     Examples
     --------
@@ -62,15 +61,12 @@ class Group:
             raise ElspError(f"a group needs two items or more, as in '2+3', not {self.items!r}")
         vars(self)["items"] = names
         for field in SHARES:
-            share = 1 / len(names) if vars(self)[field] is None else vars(self)[field]
-            label = f"group {self.name}: {field}"
-            if field == "rate" and listed(share) is share:
-                shares = per_item(label, share, names).tolist()
-            else:
-                shares = [number(label, share, zero_allowed=field != "rate")]
-            vars(self)[field] = shares[0] if len(set(shares)) == 1 else tuple(shares)
-            if max(shares) >= _LIKELY_NO_SHARE:
-                warn(f"{label} is a share, so {max(shares):g} means so many times the items' own")
+            vars(self)[field] = _checked_share(names, field, vars(self)[field])
+            if (largest := np.max(vars(self)[field])) > 1:
+                raise ProblemError(
+                    f"group {self.name}: {field} is a share of the members' own, so at most 1, and "
+                    f"not {largest:g}. Divide an amount by {_WHOLES[field]}"
+                )
 
     @property
     def name(self) -> str:
@@ -83,6 +79,25 @@ class Group:
             if item not in problem.items:
                 raise ElspError(f"group {self.name}: item {item!r} is not in the problem")
         return [problem.items.index(item) for item in self.items]
+
+
+def _checked_share(names: tuple[str, ...], field: str, share: Any) -> float | tuple[float, ...]:
+    """One number, or the members' rates if they differ."""
+    if share is None:
+        return 1 / len(names)
+    label = f"group {'+'.join(names)}: {field}"
+    if field != "rate" or listed(share) is not share:
+        return number(label, share, zero_allowed=field != "rate")
+    rates = per_item(label, share, names).tolist()
+    return rates[0] if len(set(rates)) == 1 else tuple(rates)
+
+
+def saved_group(items: Any, **shares: Any) -> Group:
+    """A group of a saved plan, in which a share may be above 1."""
+    group = Group(items, **dict.fromkeys(shares))
+    for field, share in shares.items():
+        vars(group)[field] = _checked_share(group.items, field, share)
+    return group
 
 
 def listed(values: Any) -> Iterable[Any]:

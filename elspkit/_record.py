@@ -14,7 +14,7 @@ import pandas as pd
 from elspkit._checks import number
 from elspkit._claim import Claim, differences, machine_problem
 from elspkit._defaults import DAYS_PER_YEAR
-from elspkit._groups import Group
+from elspkit._groups import saved_group
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.rules import MATRICES, PER_ITEM, Rules
@@ -28,7 +28,7 @@ _MACHINE_KEYS = {"cycle_days", "runs", "opening_stock", "rules", "items", "chang
 _KEYS = _MACHINE_KEYS | {
     *("format_version", "method", "model", "feasible", "runs_as_stated", "optimal", "notes"),
     *("cost", "formula_cost", "lower_bound", "certificate", "charges", "details"),
-    *("problem", "machines"),
+    *("problem", "machines", "checksum"),
 }
 # A figure that only repeats what the times say may be rounded, to this share or to its last digit.
 ROUNDING = 1e-3
@@ -212,7 +212,7 @@ def _read_schedule(
     machine: Record, problem: Problem, next_stage: Schedule | None, tolerance: float
 ) -> Schedule:
     rules = restored(machine.get("rules", {})) | {"drawn_by": next_stage}
-    rules["groups"] = [Group(**group) for group in rules.get("groups", ())]
+    rules["groups"] = [saved_group(**group) for group in rules.get("groups", ())]
     runs = [_read_run(row) for row in machine["runs"]]
     rules["slowed"] = {
         run: (float(row["slow_days"]), float(row["slow_rate"]))

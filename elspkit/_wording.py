@@ -12,6 +12,18 @@ if TYPE_CHECKING:
     from elspkit.solution import Solution
 
 ANSWERS = {True: "yes", False: "no", None: "unknown"}
+_MOST_IN_DIGITS = 1e15  # Above this, a float's last digits mean nothing.
+
+
+def plain_digits(value: float, form: str = ",.5g") -> str:
+    """The value in that format, but a large one as 100,500 and not as 1.005e+05."""
+    text = format(value, form)
+    return f"{value:,.0f}" if "e+" in text and abs(value) < _MOST_IN_DIGITS else text
+
+
+def without_math(html: str) -> str:
+    """HTML in which a notebook does not typeset what stands between two dollar signs."""
+    return f'<div class="mathjax_ignore tex2jax_ignore">{html}</div>'
 
 
 def per_day(cost: float) -> str:
@@ -57,7 +69,7 @@ def particulars(solution: Solution) -> dict[str, str]:
             return ", ".join(f"{key}: {in_words(each)}" for key, each in value.items())
         if isinstance(value, tuple):
             return ", ".join(map(in_words, value)) or "none"
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
+        return plain_digits(value, ".6g") if isinstance(value, float) else str(value)
 
     if solution.classical:
         return {}

@@ -25,7 +25,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from elspkit._checks import Floats, PerItem, has_names, per_item
+from elspkit._checks import Floats, PerItem, per_item
+from elspkit._labels import columns_in_item_order, in_item_order
 from elspkit.errors import NoOptimumError, ProblemError
 from elspkit.problem import Problem
 
@@ -222,11 +223,11 @@ def require_finite_optimum(problem: Problem) -> None:
 
 def positive_by_item(problem: Problem, field: str, values: Any) -> Floats:
     """The values as an array with a column for each item. Raise unless all are above zero."""
-    if isinstance(values, pd.DataFrame) and set(map(str, values.columns)) == set(problem.items):
-        values = values.rename(columns=str)[list(problem.items)]
+    values = in_item_order(field, values, problem.items)
+    if isinstance(values, pd.DataFrame):
+        values = columns_in_item_order(field, values, problem.items)
     array = np.asarray(values)
-    numeric = array.dtype.kind in "iuf" and not has_names(values)
-    if numeric and array.shape[-1:] in ((), (1,), (len(problem),)):
+    if array.dtype.kind in "iuf" and array.shape[-1:] in ((), (1,), (len(problem),)):
         if (np.isfinite(array) & (array > 0)).all():
             return np.broadcast_to(array, (*array.shape[:-1], len(problem))).astype(float)
         if array.ndim > 1:

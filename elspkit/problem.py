@@ -16,7 +16,7 @@ exists exactly when the utilisation rho = sum(rho_i) is below 1.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from types import MappingProxyType
@@ -25,9 +25,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, PerItem, has_names, item_names, number, per_item, whole_number
+from elspkit._checks import Floats, PerItem, fraction, item_names, number, per_item, whole_number
 from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit.errors import ProblemError, warn
+from elspkit._labels import as_pandas, has_names
+from elspkit._wording import plain_digits, without_math
+from elspkit.errors import ProblemError
 
 __all__ = ["Problem"]
 
@@ -50,9 +52,10 @@ class Problem:
     """The items that share a machine: their rates, costs and setup times.
 
     A problem is validated and immutable, and its unit of time is the working day. A value "per
-    item" is one number for all, a list in the items' order, or a mapping by name. A Series goes by
-    name too, unless its labels are whole numbers other than the items' names. Where two parameters
-    are listed together, give one of them. The first is also an attribute, as an array.
+    item" is one number for all, a list in the items' order, or a mapping, Series or DataArray by
+    name. A Series counts as a list if it has its default index, or the same index as `items`. Where
+    two parameters are listed together, give one of them. The first is also an attribute, as an
+    array.
 
     Parameters
     ----------
@@ -67,13 +70,13 @@ class Problem:
     setup_time, setup_hours : per item
         Days per setup; or else hours per setup.
     carrying_rate : float, optional
-        The holding cost per year, as a fraction of `unit_cost`: 0.1 is 10%.
+        The holding cost per year, as a fraction of `unit_cost`: 0.1 is 10%. It is below 2.
     hours_per_day : float, default 8
         Working hours per day.
     days_per_year : float, default 240
         Working days per year. It is also the length of a simulated year.
     items : iterable of str, optional
-        The names. By default, the keys of the first mapping, or "1", "2" and so on.
+        The names. By default, the labels of the first value that has some, or "1", "2" and so on.
     name : str, optional
         What the problem is called in reports.
     notes : iterable of str
@@ -147,16 +150,12 @@ class Problem:
             "setup_time": setup_time,
             "setup_hours": setup_hours,
         }
-        given = {field: values for field, values in given.items() if values is not None}
+        given = {field: as_pandas(values) for field, values in given.items() if values is not None}
         _require_one_form_each(given)
-        if isinstance(items, Iterator):
-            items = list(items)
-        given = _without_row_numbers(given, items)
         if items is None:
-            items = next((values.keys() for values in given.values() if has_names(values)), None)
-        if items is None:
-            count = max(np.asarray(values, dtype=object).size for values in given.values())
-            items = range(1, count + 1)
+            items = _items_of(given)
+        if isinstance(items, pd.Series):
+            given = {field: _beside(items, field, values) for field, values in given.items()}
         names = item_names(items)
         hours = checked_hours(hours_per_day)
         year = number("days_per_year", days_per_year)
@@ -171,7 +170,7 @@ class Problem:
         if "unit_cost" in data:
             if carrying_rate is None:
                 raise ProblemError("unit_cost needs a carrying rate, such as 0.1 for 10% per year")
-            yearly = number("carrying_rate", carrying_rate, zero_allowed=True)
+            yearly = fraction("carrying_rate", carrying_rate, below=2)
             data["holding_cost"] = data.pop("unit_cost") * yearly / year
         elif carrying_rate is not None:
             raise ProblemError("a carrying rate goes with unit_cost, but holding_cost is given")
@@ -225,7 +224,7 @@ class Problem:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The items' data as a table, indexed by item. Its `to_csv` writes an instance file."""
+        """The items' data as a table, indexed by item. `elspkit.save_problem` writes it."""
         columns = {field: getattr(self, field) for field in self.UNITS}
         return pd.DataFrame(columns, index=pd.Index(self.items, name="item"))
 
@@ -344,8 +343,8 @@ class Problem:
     def _repr_html_(self) -> str:
         frame = self.to_frame().rename(columns=lambda field: f"{field} ({self.UNITS[field]})")
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        table = frame.to_html(float_format="{:.6g}".format)
-        return f"<p>{self.summary()}</p>{table}{f'<ul>{notes}</ul>' if notes else ''}"
+        table = frame.to_html(float_format=lambda value: plain_digits(value, ",.6g"))
+        return without_math(f"<p>{self.summary()}</p>{table}{f'<ul>{notes}</ul>' if notes else ''}")
 
     def summary(self) -> str:
         """The number of items and the utilisation, in words."""
@@ -386,44 +385,45 @@ def checked_hours(hours_per_day: float) -> float:
     return hours
 
 
-def _without_row_numbers(given: dict[str, Any], items: Iterable[Any] | None) -> dict[str, Any]:
-    """With arrays for the Series whose whole-number labels are a table's rows, and not its items.
+def _items_of(given: Mapping[str, Any]) -> Iterable[Any]:
+    """The labels of the first value that has names, or else 1 to n.
 
-    They are items if they are just the items' names, and `items` is no column of the same table.
+    A table that was sorted or filtered has row numbers, which are no names. Its items are counted
+    in a Series with those same labels.
     """
-    by_row = {
-        field: values.index
-        for field, values in given.items()
-        if isinstance(values, pd.Series)
-        and values.index.inferred_type == "integer"
-        and not _names_the_items(values.index, items)
-    }
-    for field, rows in by_row.items():
-        for other, theirs in by_row.items():
-            if not rows.equals(theirs) and rows.sort_values().equals(theirs.sort_values()):
-                raise ProblemError(
-                    f"{field} and {other} have the same labels in different orders: sort them "
-                    "alike, or give arrays to go by position"
-                )
-        lists = (values for name, values in given.items() if name not in by_row)
-        if not rows.is_monotonic_increasing and any(map(pd.api.types.is_list_like, lists)):
-            warn(
-                f"{field} goes by position, since its labels are not the items' names, but they "
-                "are out of order: label it by item, or give an array"
-            )
-    names = [] if items is None else list(map(str, items))
-    counted = pd.RangeIndex(1, len(names) + 1)
-    for field in sorted(given.keys() - by_row.keys()) if names != list(map(str, counted)) else ():
-        if isinstance(given[field], pd.Series) and given[field].index.equals(counted):
-            warn(f"{field} goes by its labels, as item names: for row numbers, give an array")
-    return given | {field: given[field].to_numpy() for field in by_row}
+    labelled = {field: values for field, values in given.items() if has_names(values)}
+    for values in labelled.values():
+        if not _has_row_numbers(values) or set(values.index) == set(range(1, len(values) + 1)):
+            return values.keys()
+    if not labelled:
+        return range(1, max(np.asarray(values, dtype=object).size for values in given.values()) + 1)
+    field, column = next(iter(labelled.items()))
+    lists = [values for values in given.values() if not isinstance(values, pd.Series)]
+    if not column.index.is_monotonic_increasing and any(map(pd.api.types.is_list_like, lists)):
+        raise ProblemError(
+            f"{field} has row numbers that are out of order, so the lists beside it may be in "
+            "either order: label it by item, or give a list"
+        )
+    return pd.Series(range(1, len(column) + 1), column.index)
 
 
-def _names_the_items(labels: pd.Index, items: Iterable[Any] | None) -> bool:
-    if isinstance(items, pd.Series) and items.index.equals(labels):
-        return False
-    names = range(1, len(labels) + 1) if items is None else items
-    return sorted(map(str, labels)) == sorted(map(str, names))
+def _has_row_numbers(values: Any) -> bool:
+    is_series = isinstance(values, pd.Series)
+    return is_series and values.index.name is None and values.index.inferred_type == "integer"
+
+
+def _beside(items: pd.Series, field: str, values: Any) -> Any:
+    """Another column of the table that `items` comes from goes row by row."""
+    if not isinstance(values, pd.Series) or values.index.name != items.index.name:
+        return values
+    if values.index.equals(items.index):
+        return values.to_numpy()
+    if _has_row_numbers(values) and set(values.index) == set(items.index):
+        raise ProblemError(
+            f"{field} and the other columns have the same labels in different orders: sort them "
+            "alike, or give arrays to go by position"
+        )
+    return values
 
 
 def _require_one_form_each(given: Mapping[str, Any]) -> None:

@@ -11,14 +11,16 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, Integers, PerItem, number, per_item
+from elspkit._checks import Floats, Integers, PerItem, fraction, number, per_item
 from elspkit._groups import Group, rate_shares
+from elspkit._labels import has_names, in_item_order
 from elspkit._stock_path import Flow, area, in_transit, net_change, topped_up, with_crossings
+from elspkit._wording import plain_digits
 from elspkit.errors import ScheduleError
 from elspkit.problem import Problem
 from elspkit.rules import NO_RULES, Rules, setups
@@ -63,7 +65,7 @@ class Schedule:
         Or of tuples (item, setup_start, start, end), in days. A run may cross the cycle's end.
     cycle_days : float
         The length of the cycle, in working days.
-    opening_stock : mapping, optional
+    opening_stock : per item, optional
         Units of each item on day 0. An item that is left out gets the least that avoids a shortage.
     tolerance : float, default 1e-6
         The rounding error that is accepted: in a time, as a share of the mean time from one run to
@@ -94,7 +96,7 @@ class Schedule:
         problem: Problem,
         runs: Iterable[tuple[str, float, float, float]],
         cycle_days: float,
-        opening_stock: Mapping[str, float] | None = None,
+        opening_stock: PerItem | None = None,
         *,
         tolerance: float = TOLERANCE,
         rules: Rules = NO_RULES,
@@ -109,7 +111,7 @@ class Schedule:
                 zero_allowed=True,
                 negative_allowed=rules.allow_backlog,
             )
-            for item, stock in dict(opening_stock if opening_stock is not None else {}).items()
+            for item, stock in _by_name(opening_stock, problem).items()
         }
         made = {run.item for run in checked}.difference(group.name for group in rules.groups)
         if unknown := made.union(stated).difference(problem.items):
@@ -122,7 +124,7 @@ class Schedule:
             runs=tuple(checked),
             cycle_days=number("cycle_days", cycle_days),
             _stated_stock=stated,
-            _tolerance=number("tolerance", tolerance),
+            _tolerance=fraction("tolerance", tolerance, zero_allowed=False),
             _rules=rules.checked(problem),
         )
 
@@ -225,7 +227,7 @@ class Schedule:
         return frame
 
     def __repr__(self) -> str:
-        verdict = f"{self.cost:.6g} per day" if self.feasible else "cannot be run"
+        verdict = f"{plain_digits(self.cost, '.6g')} per day" if self.feasible else "cannot be run"
         return f"<Schedule: {len(self.runs)} runs in {self.cycle_days:.6g} days, {verdict}>"
 
     def _repr_html_(self) -> str:
@@ -429,12 +431,26 @@ def _place(run: Run) -> str:
     return f"item {run.item!r} on day {run.setup_start:.6g}"
 
 
+def _by_name(stocks: Any, problem: Problem) -> Mapping[Any, Any]:
+    """The opening stocks that were given, by item."""
+    if stocks is None or isinstance(stocks, Mapping):
+        return stocks or {}
+    field, items = "opening stock", problem.items
+    if has_names(stocks):
+        listed = in_item_order(field, stocks, items)
+    else:
+        listed = per_item(field, stocks, items, zero_allowed=True, negative_allowed=True)
+    return {item: stock for item, stock in zip(items, listed, strict=True) if stock is not None}
+
+
 def _checked_run(run: tuple[str, float, float, float]) -> Run:
     try:
         item, setup_start, start, end = run
         checked = Run(str(item), float(setup_start), float(start), float(end))
     except (TypeError, ValueError):
         raise ScheduleError(f"a run is (item, setup_start, start, end), not {run!r}") from None
+    if any(isinstance(time, np.timedelta64 | np.datetime64) for time in (setup_start, start, end)):
+        raise ScheduleError(f"a run's times are plain numbers of working days, not {run!r}")
     if not all(map(math.isfinite, checked[1:])):
         raise ScheduleError(f"item {checked.item!r}: a run's times must be finite, not {run!r}")
     return checked

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elspkit._claim import differences
+from elspkit._labels import as_pandas
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
@@ -33,7 +34,7 @@ def own_solution(
         raise ElspError(
             f"{name} cannot be called with a problem and its options: {error}"
         ) from None
-    answer = function(problem, **arguments)
+    answer = as_pandas(function(problem, **arguments))
     if isinstance(answer, Schedule):
         answer = stated_solution(answer.problem, name, answer, answer.cost)
     if isinstance(answer, Solution):

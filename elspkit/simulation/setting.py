@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers, whole_number
+from elspkit._checks import Floats, Integers, fraction, whole_number
 from elspkit._defaults import DEMAND, VARIATION
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
@@ -114,6 +114,8 @@ def _checked_setting(
     if isinstance(backorders, str):  # "no" would count as true.
         raise ElspError(f"backorders is {backorders!r}, and must be True or False")
     demand = Demand.of(problem, demand, variation)
+    if demand.kind in ("normal", "gamma"):
+        fraction("variation", item_values("variation", variation, problem).max(), below=5)
     problem = planned_on(problem, demand)
 
     year = whole_year(problem)

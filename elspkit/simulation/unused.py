@@ -9,7 +9,7 @@ from dataclasses import fields
 from types import FunctionType
 from typing import Any
 
-from elspkit._checks import has_names
+from elspkit._labels import as_pandas, has_names
 from elspkit.errors import warn
 from elspkit.simulation.interpretation import PAPER_READING, Reading
 from elspkit.simulation.policies.base import BasePolicy
@@ -102,7 +102,7 @@ def _uses(policy: BasePolicy, items: int, demand_varies: bool) -> dict[str, bool
     members = {item for group in policy.groups for item in group.items}
     for name in {"joint_up_to", "join_below"}.intersection(policy.parameter_names()):
         values = getattr(policy, name)
-        named = set(map(str, dict(values))) if has_names(values) else set()
+        named = set(map(str, dict(as_pandas(values)))) if has_names(values) else set()
         uses[name] = bool(members) and (named <= members or len(named) == items)
     return uses
 

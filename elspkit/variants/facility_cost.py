@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from elspkit import costs
 from elspkit._checks import number
+from elspkit._labels import in_item_order
 from elspkit._method import Variant
 from elspkit.errors import ProblemError
 from elspkit.methods.segerstedt import balanced_frequencies
@@ -26,9 +27,42 @@ from elspkit.problem import Problem, checked_hours
 from elspkit.scheduling import build_schedule
 from elspkit.variants.plan import Plan
 
-__all__ = ["choose_hours", "compare_hours", "daily_facility_cost"]
+__all__ = ["checked_shifts", "choose_hours", "compare_hours", "daily_facility_cost"]
 
 HourlyCost = float | Mapping[float, float] | Callable[[float], float]
+
+
+def checked_shifts(shifts: Iterable[tuple[float, float]]) -> dict[float, float]:
+    """Turn a list of shifts into the mapping that `hourly_cost` takes.
+
+    Parameters
+    ----------
+    shifts : iterable of pairs
+        For each shift in turn, the open hours after which it ends, and the cost of an hour in it.
+        The ends must rise, so that lengths or clock times are not taken for them.
+
+    Returns
+    -------
+    dict
+        The cost per hour, by the shift's end.
+
+    Examples
+    --------
+    >>> checked_shifts([[8, 300], [16, 150]])
+    {8.0: 300.0, 16.0: 150.0}
+    """
+    prices: dict[float, float] = {}
+    for shift in shifts:
+        if np.shape(shift) != (2,):
+            raise ProblemError(f"a shift is a pair of its end and its hourly cost, not {shift!r}")
+        end = number("a shift's end", shift[0])
+        if not max(prices, default=0) < end <= 24:
+            raise ProblemError(
+                f"shift {len(prices) + 1} ends at hour {end:g}, and the ends must rise, up to 24. "
+                "They count the hours since opening, as in 8, 16, 24: not lengths or clock times"
+            )
+        prices[end] = number("hourly_cost", shift[1], zero_allowed=True)
+    return prices
 
 
 def daily_facility_cost(hours: float, hourly_cost: HourlyCost) -> float:
@@ -39,9 +73,9 @@ def daily_facility_cost(hours: float, hourly_cost: HourlyCost) -> float:
     hours : float
         Open hours in the day.
     hourly_cost : float, mapping or function
-        Cost per open hour: a number for every hour; a mapping from the hour at which each shift
-        ends to the cost of an hour in that shift; or a function from the hours per day to the
-        average cost of an hour, the paper's FC(V).
+        Cost per open hour: a number for every hour; a mapping from the open hours after which each
+        shift ends, in rising order, to the cost of an hour in that shift; or a function from the
+        hours per day to the average cost of an hour, the paper's FC(V).
 
     Returns
     -------
@@ -57,13 +91,10 @@ def daily_facility_cost(hours: float, hourly_cost: HourlyCost) -> float:
     if callable(hourly_cost):
         hourly_cost = hourly_cost(hours)
     by_shift = hourly_cost if isinstance(hourly_cost, Mapping) else {24: hourly_cost}
-    shifts = sorted(
-        (number("a shift's end", end), number("hourly_cost", cost, zero_allowed=True))
-        for end, cost in by_shift.items()
-    )
-    if not shifts or shifts[-1][0] < hours:
+    shifts = checked_shifts(by_shift.items())
+    if not shifts or max(shifts) < hours:
         raise ProblemError(f"hourly_cost has no shift that lasts until hour {hours:g}")
-    ends, rates = np.array(shifts).T
+    ends, rates = np.array(list(shifts.items())).T
     return float(np.diff(np.minimum(ends, hours), prepend=0) @ rates)
 
 
@@ -118,7 +149,7 @@ def compare_hours(
         if needed >= open_hours * (1 - 1e-12):
             continue
         plant = problem.with_hours_per_day(open_hours)
-        frequencies = np.asarray(choose_frequencies(plant))
+        frequencies = np.asarray(in_item_order("frequency", choose_frequencies(plant), plant.items))
         cycle = costs.best_cycle(plant, frequencies)
         schedule = build_schedule(plant, frequencies, seed=seed)
         rows[open_hours] |= {

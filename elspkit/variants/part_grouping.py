@@ -26,7 +26,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from elspkit._checks import number
+from elspkit._checks import fraction, number
 from elspkit.errors import ProblemError
 from elspkit.problem import Problem
 
@@ -75,6 +75,8 @@ class Pair:
                 raise ProblemError(f"{name} must be a number or a named grid: see Pair.sweep")
             for extreme in (np.min, np.max):
                 number(name, extreme(np.asarray(values)) if np.ndim(values) else values)
+        for name in ("joint_setup", "joint_rate"):
+            fraction(name, np.max(getattr(self, name)), below=2)
         if np.any(self.load_a + self.load_b >= 1):
             raise ProblemError("the machine is overloaded: load_a + load_b must be below 1")
         for part, load in (("a", self.load_a), ("b", self.load_b)):

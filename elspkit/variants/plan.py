@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from elspkit._wording import plain_digits
 from elspkit.errors import ScheduleError
 from elspkit.problem import Problem
 from elspkit.schedule import Schedule
@@ -77,4 +78,5 @@ class Plan(Solution):
         runs = sum(len(schedule.runs) for schedule in self.schedules)
         size = f"{runs} run{'s' * (runs != 1)}"
         standing = "optimal" if self.optimal else "not proven optimal"
-        return f"<Plan by {self.model}: {self.cost:.5g} per day, {size}, {standing}>"
+        cost = plain_digits(self.cost or 0, ".5g")
+        return f"<Plan by {self.model}: {cost} per day, {size}, {standing}>"

@@ -22,7 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, PerItem, whole_number
+from elspkit._checks import Floats, PerItem, fraction, whole_number
 from elspkit._method import Variant
 from elspkit.costs import holding_slopes, require_finite_optimum
 from elspkit.errors import ProblemError
@@ -60,7 +60,7 @@ def material_cycle(
     usage : per item, default 1
         Units of material in a unit that is made.
     decay_rate : per item, default 0
-        The share of the stored material that is lost per day.
+        The share of the stored material that is lost per day, below 1.
     material_price : per item, default 0
         Cost per unit of material that is lost.
     max_multiple : int, default 12
@@ -84,6 +84,7 @@ def material_cycle(
         by_item(problem, "decay_rate", decay_rate),
         by_item(problem, "material_price", material_price),
     )
+    fraction("decay_rate", by_item(problem, "decay_rate", decay_rate).max())
     most = whole_number("max_multiple", max_multiple, most=_MOST_MULTIPLE)
     setup_cost = problem.setup_cost + material.order_cost
     holding_cost = problem.holding_cost + material.keeping_cost

@@ -33,6 +33,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from elspkit._checks import Floats, PerItem, number
 from elspkit._method import Variant
+from elspkit._wording import plain_digits
 from elspkit.costs import holding_slopes
 from elspkit.errors import ElspError, ScheduleError
 from elspkit.problem import Problem
@@ -127,7 +128,7 @@ class ShortagePlan(Plan):
         shares = zip(self.problem.items, self.shares, strict=True)
         made = ", ".join(f"{share:.1%} of {item!r}" for item, share in shares if share)
         making = f"make {made} every {self.cycle_days:.5g} days" if made else "buy everything"
-        return f"<ShortagePlan: {making}, {self.cost:.6g} per day>"
+        return f"<ShortagePlan: {making}, {plain_digits(self.cost or 0, '.6g')} per day>"
 
 
 def plan_for(

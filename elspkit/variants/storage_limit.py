@@ -31,16 +31,18 @@ from elspkit.variants.plan import Plan
 
 __all__ = ["limited_cycle"]
 
-_MOST_RUNS, _MOST_RUNS_OF_ONE = 13, 40
+_MOST_RUNS = 13
+# Without `max_runs`: the longest order of any kind, and the longest that makes one item only once.
+_USUAL_RUNS, _USUAL_RUNS_WITH_A_SINGLE = 10, 41
 
 
 def limited_cycle(
-    problem: Problem, *, space_limit: float, space: PerItem = 1, max_runs: int = 10
+    problem: Problem, *, space_limit: float, space: PerItem = 1, max_runs: int | None = None
 ) -> Plan:
     """Find the cheapest cycle of two items whose stocks always fit into one store.
 
-    It is exact among orders whose runs start on empty stock, and which have up to `max_runs` runs,
-    or one run of one item and up to 40 of the other. Every run pays its setup.
+    It is exact among orders whose runs start on empty stock, and which have up to `max_runs` runs.
+    Every run pays its setup.
 
     Parameters
     ----------
@@ -50,8 +52,9 @@ def limited_cycle(
         The size of the store, in the measure of `space`.
     space : per item, default 1
         The space that a unit takes, in a measure of your choice.
-    max_runs : int, default 10
-        The most runs in a cycle, at most 13.
+    max_runs : int, optional
+        The most runs in a cycle, from 2 to 13. Without it, the orders are those of up to 10 runs,
+        and those with one run of one item and up to 40 of the other.
 
     Returns
     -------
@@ -64,7 +67,11 @@ def limited_cycle(
     require_two_items(problem, "limited_cycle")
     limit = number("space_limit", space_limit)
     flow = by_item(problem, "space", space) * problem.demand_rate
-    orders = dict.fromkeys(_orders(whole_number("max_runs", max_runs, most=_MOST_RUNS)))
+    if max_runs is None:
+        orders = dict.fromkeys(_orders(_USUAL_RUNS, _USUAL_RUNS_WITH_A_SINGLE))
+    else:
+        most = whole_number("max_runs", max_runs, least=2, most=_MOST_RUNS)
+        orders = dict.fromkeys(_orders(most, most))
     require_finite_optimum(problem)
     stores = [_Store(TimingModel(problem, np.array(order)), flow, limit) for order in orders]
     fitting = [store for store in stores if store.least.max() <= limit * (1 + 1e-12)]
@@ -90,13 +97,13 @@ def limited_cycle(
     )
 
 
-def _orders(most: int) -> Iterator[Order]:
+def _orders(most: int, most_with_a_single: int) -> Iterator[Order]:
     """Each cyclic order once, leaving out those that repeat a shorter one."""
     for count in range(2, most + 1):
         for order in product((0, 1), repeat=count):
             if all(order < order[turn:] + order[:turn] for turn in range(1, count)):
                 yield order
-    for count in range(1, _MOST_RUNS_OF_ONE + 1):
+    for count in range(1, most_with_a_single):
         yield (*[0] * count, 1)
         yield (0, *[1] * count)
 

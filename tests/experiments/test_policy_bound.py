@@ -88,7 +88,7 @@ SMALL_PAIRS = {
     "alike": ([24, 24], [30, 30], [0.1, 0.1], Group("a+b")),
     "unlike": ([24, 48], [20, 45], [0.15, 0.05], Group("a+b")),
     "cheap joint setup": ([24, 24], [20, 40], [0.2, 0.1], Group("a+b", setup_cost=0.3, rate=1)),
-    "dear joint setup": ([24, 24], [20, 40], [0.2, 0.1], Group("a+b", setup_cost=1.5)),
+    "dear joint setup": ([24, 24], [20, 40], [0.2, 0.1], Group("a+b", setup_cost=1)),
 }
 
 

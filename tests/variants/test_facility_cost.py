@@ -23,7 +23,7 @@ def test_other_frequencies_can_be_plugged_in():
     ("hourly_cost", "expected"),
     [
         (100, 1000),
-        ({16: 50, 8: 100}, 900),
+        ({8: 100, 16: 50}, 900),
         ({10: 70, 24: 1}, 700),
         (lambda hours: 200 - hours, 1900),
     ],

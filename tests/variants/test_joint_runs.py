@@ -12,6 +12,7 @@ from scipy.optimize import linprog, minimize
 
 import elspkit
 from elspkit import ElspError, Group, Problem, Rules, Schedule, plots
+from elspkit._groups import saved_group
 from elspkit.bounds import capacity_bound
 from elspkit.plots.variants import machines
 from elspkit.variants.joint_runs.kinds import joint_bound
@@ -159,7 +160,7 @@ def linear_programme_bound(problem, groups, multiplier):
 @given(
     problem=problems(least_items=2, most_items=5, zeros=True),
     size=st.integers(2, 4),
-    shares=st.tuples(*[st.sampled_from([0, 0.3, 0.6, 1.2])] * 2, st.floats(0.05, 1)),
+    shares=st.tuples(*[st.sampled_from([0, 0.3, 0.6, 1])] * 2, st.floats(0.05, 1)),
 )
 def test_any_plant_gets_a_schedule_between_the_bound_and_making_apart(problem, size, shares):
     busiest = problem.load[:size].max()
@@ -175,9 +176,10 @@ def test_any_plant_gets_a_schedule_between_the_bound_and_making_apart(problem, s
 
 def test_the_bound_is_the_capacity_bound_where_no_group_pays():
     crowded = VALENCIA.at_utilisation(0.98)
-    dear = Group("2+3", setup_cost=50, setup_time=50)
+    dear = saved_group("2+3", setup_cost=50, setup_time=50)
     assert joint_bound(crowded, dear) == pytest.approx(capacity_bound(crowded))
-    assert "no gain in joint runs of a+b" in solve(SMALL, Group("a+b", setup_cost=50)).notes[0]
+    plan = solve(SMALL, saved_group("a+b", setup_cost=50))
+    assert "no gain in joint runs of a+b" in plan.notes[0]
 
 
 def test_twins_reach_the_bound_in_one_run():

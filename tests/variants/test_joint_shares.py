@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from typer.testing import CliRunner
 
 import elspkit
-from elspkit import ElspError, ElspWarning, Group, Problem
+from elspkit import ElspError, Group, Problem
 from elspkit.cli import app
 from elspkit.simulation import FixedCycle, Levels, Rule, simulate
 from elspkit.variants.joint_runs.kinds import joint_bound
@@ -54,11 +54,12 @@ def test_shares_come_as_a_list_or_by_name_and_equal_ones_are_one():
 
 
 @pytest.mark.parametrize("share", [{"setup_cost": 350}, {"setup_time": 2}, {"rate": [0.5, 700]}])
-def test_a_share_that_looks_absolute_gets_a_warning(share):
-    with pytest.warns(ElspWarning, match="is a share"):
+def test_a_share_that_looks_absolute_is_refused(share):
+    with pytest.raises(ElspError, match="is a share"):
         Group("lid+tub", **share)
     said = run("solve shop.csv --method joint-runs --effort 0.02 --option groups=lid+tub:rate=700")
-    assert said.stderr.startswith("Warning: group lid+tub: rate is a share")
+    assert said.exit_code == 1
+    assert "group lid+tub: rate is a share" in said.stderr
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])

@@ -90,7 +90,8 @@ def test_bad_input_names_its_cause(two_items, bomberger):
         (bomberger, {}, "two items"),
         (two_items, {"usage": 0}, "usage is zero"),
         (two_items, {"max_multiple": 25}, "the limit is 24"),
-        (two_items, {"decay_rate": 1e4}, "decay_rate is too great"),
+        (two_items.replace(setup_time=1e4), {"decay_rate": 0.9}, "decay_rate is too great"),
+        (two_items, {"decay_rate": 1e4}, "must be a fraction below 1"),
     ]:
         with pytest.raises(ProblemError, match=cause):
             material_cycle(problem, **terms, **options)

@@ -59,9 +59,15 @@ def test_it_agrees_with_a_general_optimiser_over_every_order(seed, share):
     limit = share * limited_cycle(problem, space_limit=1e9).details["peak_space"]
     plan = limited_cycle(problem, space_limit=limit, max_runs=5)
     orders = [(0, *rest, 1) for count in range(4) for rest in product((0, 1), repeat=count)]
-    orders += [(*[item] * count, 1 - item) for count in range(5, 8) for item in (0, 1)]
     best = min(optimised(problem, order, limit) for order in orders)
     assert plan.cost == pytest.approx(best, rel=1e-6)
+
+
+def test_max_runs_is_obeyed(two_items):
+    lopsided = two_items.replace(setup_cost=[1, 900], setup_time=0, demand_rate=[1, 0.05])
+    assert len(limited_cycle(lopsided, space_limit=1e6).schedule.runs) > 10
+    for most in (2, 3, 7):
+        assert len(limited_cycle(lopsided, space_limit=1e6, max_runs=most).schedule.runs) == most
 
 
 @settings(max_examples=8)

@@ -6,9 +6,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from elspkit._checks import Floats, has_names, in_item_order, per_item
+from elspkit._checks import Floats, per_item
 from elspkit._defaults import BACKORDER_FACTOR, VARIATION
 from elspkit._groups import Group
+from elspkit._labels import has_names, in_item_order
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.interpretation import Reading

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from elspkit.problem import Problem
 from elspkit.simulation.policies.inspection import (
@@ -88,6 +89,8 @@ def _contents(value: Any) -> Any:
         return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
     if isinstance(value, pd.Series | pd.DataFrame):
         return [[axis.tolist() for axis in value.axes], value.to_numpy()]
+    if isinstance(value, xr.DataArray):
+        return list(value.to_dict().items())
     if is_dataclass(value):
         parts = [(getattr(value, each.name), each.metadata) for each in fields(value)]
         return [type(value).__name__, *(v for v, marks in parts if ADDED_LATER not in marks or v)]

@@ -14,8 +14,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from elspkit._checks import Floats, has_names, number
+from elspkit._checks import Floats, number
 from elspkit._groups import Group, as_groups
+from elspkit._labels import has_names
 from elspkit.errors import ElspError
 from elspkit.problem import FULL, Problem
 from elspkit.schedule import Schedule

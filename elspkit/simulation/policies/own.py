@@ -12,8 +12,9 @@ from typing import Any, Self
 import numba
 import numpy as np
 
-from elspkit._checks import Floats
+from elspkit._checks import Floats, require_no_duration
 from elspkit._groups import Group, as_groups
+from elspkit._labels import as_pandas, has_names, in_item_order
 from elspkit.errors import ElspError, warn
 from elspkit.problem import Problem
 from elspkit.simulation.interface import CHOOSE, Action
@@ -55,9 +56,10 @@ class Policy(BasePolicy):
         end the run.
     groups : Group, str or a list of them, optional
         Items that can share a run, as in ["2+3", "8+9"].
-    **parameters : float or list of float
+    **parameters : float, list of float, or values by item name
         Values for the further arguments of both functions, in place of their defaults. The
-        functions see floats and read-only arrays of floats.
+        functions see floats and read-only arrays of floats. Values by name arrive in the items'
+        order.
 
     Notes
     -----
@@ -126,21 +128,25 @@ class Policy(BasePolicy):
         return str(self.choose.__name__)
 
     def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
-        return dict(self.parameters)
+        return {
+            name: _checked(name, in_item_order(name, value, problem.items))
+            for name, value in self.parameters.items()
+        }
 
     def parameter_names(self) -> list[str]:
         return [*self.parameters, "groups", *JOINT_SHARES]
 
     def plan(self, problem: Problem, conditions: Conditions) -> Controller:
+        parameters = self.tunable(problem)
         places, first = {}, 0
-        for name, value in self.parameters.items():
+        for name, value in parameters.items():
             places[name] = f"{first}:{first + len(value)}" if np.ndim(value) else f"{first}"
             first += np.size(value)
         choose, interrupt = (
             function and OwnFunction(function, tuple(places[name] for name in _names(function)))
             for function in (self.choose, self.interrupt)
         )
-        values = np.hstack([*self.parameters.values(), 0.0])
+        values = np.hstack([*parameters.values(), 0.0])
         return Controller(choose, interrupt, values, half_a_lot(problem))
 
     def _with(self, changes: dict[str, Any]) -> Self:
@@ -254,6 +260,9 @@ def _checked(name: str, value: Any) -> Any:
         raise ElspError(f"the name {name} is taken by Policy itself: rename that parameter")
     if value is inspect.Parameter.empty:
         raise ElspError(f"the parameter {name} needs a value, as in Policy(function, {name}=...)")
+    if has_names(value):  # The problem will give their order.
+        return dict(value) if isinstance(value, Mapping) else as_pandas(value).copy()
+    require_no_duration(f"the parameter {name}", value)
     try:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):

@@ -28,6 +28,7 @@ import numpy as np
 from elspkit._checks import Floats, number
 from elspkit._defaults import STRIP
 from elspkit._groups import Group, as_groups, listed
+from elspkit._labels import as_pandas
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.compiling import jitable
@@ -107,7 +108,7 @@ class Rule(BasePolicy):
         vars(self).update(groups=groups, always_joint=tuple(map(str, listed(self.always_joint))))
         if self.cycles is not None:
             try:
-                given = dict(self.cycles).items()
+                given = dict(as_pandas(self.cycles)).items()
             except (TypeError, ValueError):
                 raise ElspError(
                     f"cycles is {self.cycles!r}, and must map names to days, as in {{'8': 20}}"
