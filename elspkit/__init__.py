@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from elspkit._groups import Group
     from elspkit.datasets import load
     from elspkit.errors import ElspError, ElspWarning, NoOptimumError, ProblemError, ScheduleError
+    from elspkit.files.problem_table import save_problem
     from elspkit.methods import compare, solve
     from elspkit.problem import Problem
     from elspkit.rules import Rules
@@ -49,6 +50,7 @@ __all__ = [
     "load_schedule",
     "load_solution",
     "plots",
+    "save_problem",
     "save_solution",
     "simulate",
     "solve",
@@ -62,6 +64,7 @@ _NAMES_BY_MODULE = {
     "_groups": ("Group",),
     "datasets": ("load",),
     "errors": ("ElspError", "ElspWarning", "NoOptimumError", "ProblemError", "ScheduleError"),
+    "files.problem_table": ("save_problem",),
     "methods": ("compare", "solve"),
     "problem": ("Problem",),
     "rules": ("Rules",),

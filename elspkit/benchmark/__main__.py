@@ -13,7 +13,7 @@ from elspkit.benchmark.records import best_known, chosen, keep_best, record_path
 from elspkit.cli._shared import plain_errors
 from elspkit.errors import ElspError
 from elspkit.files.solutions import load_solution
-from elspkit.files.writing import write_text
+from elspkit.files.writing import protect, write_text
 from elspkit.interference import find_certificate
 from elspkit.methods import solve
 from elspkit.solution import Solution
@@ -61,6 +61,7 @@ def search(
 def submit(name: str, solution: Path) -> None:
     """Verify a saved solution, and keep its schedule or certificate if it beats the record."""
     with plain_errors():
+        protect(solution)
         _report(name, keep_best(name, load_solution(solution)))
 
 

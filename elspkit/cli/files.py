@@ -8,10 +8,11 @@ import typer
 
 import elspkit
 from elspkit.cli._instance import Instance, takes_instance
+from elspkit.cli._outputs import Force
 from elspkit.cli._reports import print_figures
 from elspkit.cli._shared import AsJson, Groups, plain_console, print_warning, two_columns
-from elspkit.files.sheets import write_csv, write_workbook
-from elspkit.files.writing import check_writable, replacing
+from elspkit.files.sheets import TABLE_FORMATS, write_items
+from elspkit.files.writing import check_writable
 
 _TEMPLATE: list[list[str | float]] = [
     [
@@ -52,7 +53,7 @@ def verify(
     group: Groups = None,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
-    from elspkit._wording import cycles_in_words
+    from elspkit._wording import cycles_in_words, plain_digits
     from elspkit.cli._options import typed_groups
     from elspkit.files.solutions import PlanFile
     from elspkit.files.timeline import RUN_COLUMNS
@@ -91,7 +92,7 @@ def verify(
         own = ["rules"] * bool(claim.rules) + claim.own_data
         figures["verdict"] = "can be run" + f", given the plan's own {', '.join(own)}" * bool(own)
         amounts = {"cost": cost, **costs, **({} if bound is None else {"lower bound": bound})}
-        figures |= {label: f"{amount:,.5g} per day" for label, amount in amounts.items()}
+        figures |= {label: f"{plain_digits(amount)} per day" for label, amount in amounts.items()}
     if claim.unchecked:
         figures["not checked"] = ", ".join(claim.unchecked)
     print_figures(claim.problem, figures, (*faults[:_MOST_FAULTS_LISTED], *notes))
@@ -121,19 +122,20 @@ def _warn_of_unused_flags(instance: Instance, schedule: Path | None, sheet: str 
 
 def template(
     path: Annotated[Path | None, typer.Argument(help="A new .csv or .xlsx file.")] = None,
+    force: Force = False,
 ) -> None:
     """Write an example instance to fill in, or print it."""
     if path is None:
+        if force:
+            print_warning("--force has no effect without a file")
         typer.echo("\n".join(",".join(map(str, row)) for row in _TEMPLATE))
         return
-    check_writable(path, (".csv", ".xlsx"))
-    if path.exists():
-        raise elspkit.ElspError(f"{path} already exists")
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".csv":
-            write_csv(draft, _TEMPLATE)
-        else:
-            write_workbook(draft, {"items": _TEMPLATE})
+    check_writable(path, TABLE_FORMATS)
+    if path.resolve().exists() and not force:
+        raise elspkit.ElspError(
+            f"{path} already exists: choose another name, or replace it with --force"
+        )
+    write_items(path, _TEMPLATE)
     typer.echo(f"Wrote {path}. Put in your own items, then run: elspkit solve {path}")
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +13,10 @@ from rich.table import Table
 
 from elspkit._defaults import BACKORDER_FACTOR, CONFIDENCE, DEMAND, POLICY, STRIP, VARIATION
 from elspkit.cli._instance import Instance, takes_instance
+from elspkit.cli._outputs import Force, check_output
 from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
 from elspkit.errors import ElspError, ElspWarning, warn
-from elspkit.files.writing import check_writable
+from elspkit.files.writing import replacing
 
 # The words that are printed for these JSON keys.
 _LABELS = {
@@ -22,6 +24,8 @@ _LABELS = {
     "total_a_day": "total per day",
     "total_less_first": "difference from first",
 }
+# Lists that may well be one number: 2,5 or 1,500,000 or 1.500,5.
+_MAY_BE_ONE_NUMBER = re.compile(r"-?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+,\d+)")
 
 
 @takes_instance
@@ -82,6 +86,7 @@ def simulate(
     save: Annotated[
         Path | None, typer.Option(help="Write all results to this NetCDF file.")
     ] = None,
+    force: Force = False,
     history_sheet: Annotated[
         str | None, typer.Option(help="The sheet of the workbook in --demand.")
     ] = None,
@@ -101,11 +106,13 @@ def simulate(
 ) -> None:
     """Simulate policies under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
+    from elspkit._seal import with_seal_at_the_end
     from elspkit.cli._options import typed_groups
     from elspkit.files.history import HISTORY, read_history
     from elspkit.simulation.demand import names_a_file, scaled
     from elspkit.simulation.policies.catalogue import as_policy
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
+    from elspkit.simulation.results import netcdf_bytes
     from elspkit.simulation.setting import setting_for
 
     instance.groups = typed_groups(group)
@@ -124,7 +131,7 @@ def simulate(
     else:
         problem = instance.read()
     if save is not None:
-        check_writable(save)
+        check_output(save, problem, force)
     stock = _opening_stock(opening_stock, problem) if opening_stock else None
 
     names = rule or [POLICY]
@@ -159,8 +166,12 @@ def simulate(
             warn(f"{flag} is ignored: it applies only to the rule fixed-cycle")
         if history_sheet is not None and history is None:
             warn("--history-sheet is ignored: it applies only to a file in --demand")
+        if force and save is None:
+            warn("--force is ignored: it applies only to --save")
     if save is not None:
-        simulation.save_runs(runs, save)
+        check_output(save, problem, force)  # It may have changed meanwhile.
+        with replacing(save) as draft:
+            draft.write_bytes(with_seal_at_the_end(netcdf_bytes(runs), problem))
 
     assumptions = _assumptions(problem, demand, variation, backorders, shortage_cost)
     if history is not None:
@@ -205,6 +216,11 @@ def _opening_stock(texts: list[str], problem: Any) -> Any:
         return "policy"
     cells = []
     for text in texts:  # An item's name may have a comma.
+        if _MAY_BE_ONE_NUMBER.fullmatch(text) and len(",".join(texts).split(",")) == len(problem):
+            raise ElspError(
+                f"--opening-stock {text} may be one number or a list: write a number with a "
+                f"decimal point and no separators, or the list as '{text.replace(',', ', ')}'"
+            )
         cells += [text] if text.count("=") == 1 else text.split(",")
     values: Any = cells[0] if len(cells) == 1 else cells
     if any("=" in cell for cell in cells):
@@ -222,7 +238,7 @@ def _assumptions(
     if demand != "poisson":
         distribution += f", coefficient of variation {variation:g}"
     if shortage_cost is not None:
-        price = f"{shortage_cost:g}"
+        price = f"{shortage_cost:,.15g}"
     else:
         price = f"{BACKORDER_FACTOR if backorders else problem.days_per_year:g} days' holding cost"
     fate, unit = ("backordered", "unit per day") if backorders else ("lost", "unit")
@@ -294,6 +310,8 @@ def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
 
 
 def _print(record: dict[str, Any], summary: str) -> None:
+    from elspkit._wording import plain_digits
+
     console = plain_console()
     heading = {
         "problem": f"{record['problem']}: {summary}",
@@ -321,8 +339,8 @@ def _print(record: dict[str, Any], summary: str) -> None:
     console.width = width
     if steady := record["deterministic"]:
         console.print(
-            f"\nWith steady demand, a schedule costs {steady['total_a_day']:,.5g} per day "
-            f"({steady['method']}, with a short search)."
+            f"\nWith steady demand, a schedule costs {plain_digits(steady['total_a_day'])} per "
+            f"day ({steady['method']}, with a short search)."
         )
     for warning in record["warnings"]:
         console.print(f"\nWarning: {warning}")

@@ -12,8 +12,9 @@ from rich.table import Table
 
 import elspkit
 from elspkit.cli._instance import Instance, pairs, takes_instance
+from elspkit.cli._outputs import Force, check_output
 from elspkit.cli._reports import print_figures, print_runs
-from elspkit.cli._shared import AsJson, plain_console
+from elspkit.cli._shared import AsJson, plain_console, print_warning
 from elspkit.files.writing import check_writable
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
@@ -54,6 +55,7 @@ def solve(
             "more files, or to name the chart (.png, .pdf, .svg)."
         ),
     ] = None,
+    force: Force = False,
     effort: Annotated[
         str | None, _of_best("How long to search: low, normal, high, or a multiple of normal.")
     ] = None,
@@ -82,6 +84,10 @@ def solve(
         require_provable(method)
     problem, values = instance.read_with(texts, chosen.defaults)
     files = _output_files(out or [])
+    for path in files:  # Before the search, which takes time.
+        check_output(path, problem, force)
+    if force and not files:
+        print_warning("--force has no effect without --out")
     with _progress_bar() as progress:
         if "progress" in chosen.options and "progress" not in values:
             options["progress"] = progress
@@ -93,6 +99,7 @@ def solve(
     # Saved first, since the output may be cut off; and printed even if saving fails.
     try:
         for path in files:
+            check_output(path, problem, force)  # It may have changed during the search.
             elspkit.save_solution(solution, path)
     finally:
         if as_json:
@@ -116,6 +123,7 @@ def compare(
     seconds: Annotated[bool, typer.Option("--seconds", help="Add each method's time.")] = False,
 ) -> None:
     """Solve by every method, and print each one's formula cost and its schedule's true cost."""
+    from elspkit._wording import plain_digits
     from elspkit.methods import METHODS, option_defaults
 
     texts, names = _option_texts(option), method or list(METHODS)
@@ -124,31 +132,30 @@ def compare(
         rows = elspkit.compare(problem, method or None, seed=seed, seconds=seconds, **values)
     rows = rows.sort_values("cost", kind="stable")
     if as_json:
-        # These rows have no place for the problem's notes.
-        for warning in (note for note in problem.notes if note.startswith("Warning")):
-            typer.echo(warning, err=True)
         typer.echo(rows.reset_index().to_json(orient="records", indent=2, double_precision=15))
         return
     figures = {}
     if METHODS.keys() >= set(names) and problem.machines == 1:
-        figures["lower bound"] = f"{elspkit.bounds.capacity_bound(problem):,.5g} per day"
+        figures["lower bound"] = f"{plain_digits(elspkit.bounds.capacity_bound(problem))} per day"
     print_figures(problem, figures)
-    formats = {
-        "formula_cost": "{:,.5g}",
-        "runs_as_stated": "{}",
-        "cost": "{:,.5g}",
-        "gap": "{:.2%}",
-        "cycle_days": "{:,.1f}",
-        "runs": "{}",
-    } | ({"seconds": "{:.2f}"} if seconds else {})
+    formats: dict[str, Callable[[Any], str]] = {
+        "formula_cost": plain_digits,
+        "runs_as_stated": str,
+        "cost": plain_digits,
+        "gap": "{:.2%}".format,
+        "cycle_days": "{:,.1f}".format,
+        "runs": str,
+    }
+    if seconds:
+        formats["seconds"] = "{:.2f}".format
     table = Table(box=None, pad_edge=False)
     table.add_column("method", no_wrap=True)
     for column in formats:
         heading = "feasible\nwithout repair" if column == "runs_as_stated" else column
-        table.add_column(heading.replace("_", " "), justify="right")
+        table.add_column(heading.replace("_", " "), justify="right", overflow="fold")
     for name, row in rows.iterrows():
         known = row.dropna()
-        cells = (form.format(known[c]) if c in known else "" for c, form in formats.items())
+        cells = (form(known[c]) if c in known else "" for c, form in formats.items())
         table.add_row(name, *cells)
     unfinished = rows["cost"].isna() | rows["notes"].str.contains("was stopped by")
     reasons = (f"{name}: {why}" for name, why in rows.loc[unfinished, "notes"].items())
@@ -165,20 +172,22 @@ def _option_texts(given: list[str] | None) -> dict[str, str]:
 
 
 def _print_solution(solution: "elspkit.Solution") -> None:
-    from elspkit._wording import headline, particulars
+    from elspkit._wording import headline, particulars, plain_digits
 
     figures = {"method": solution.method, **headline(solution), **particulars(solution)}
     if solution.cost is not None and solution.classical:
         common = elspkit.costs.formula_cost(solution.problem)
         saving = round(1 - solution.cost / common, 9) + 0.0
-        figures["saving"] = f"{saving:.1%} on a common cycle, which costs {common:,.5g} per day"
+        figures["saving"] = (
+            f"{saving:.1%} on a common cycle, which costs {plain_digits(common)} per day"
+        )
     print_figures(solution.problem, figures, solution.notes)
     if solution.feasible:
         print_runs(solution)
 
 
 def _output_files(asked: list[Path]) -> list[Path]:
-    """With the chart's file, and checked before the search, which takes time."""
+    """With the chart's file, and each with an ending that can be written."""
     from elspkit.files.solutions import CHART_FORMATS, DATA_FORMATS
 
     files = list(asked)
@@ -193,6 +202,8 @@ def _output_files(asked: list[Path]) -> list[Path]:
 def _progress_bar() -> Iterator[Callable[[float, float], None]]:
     from rich.progress import Progress
 
+    from elspkit._wording import plain_digits
+
     console = Console(stderr=True)
     if not console.is_terminal:  # Before rich 14.3, even a disabled bar prints an empty line.
         yield lambda done, cost: None
@@ -200,5 +211,5 @@ def _progress_bar() -> Iterator[Callable[[float, float], None]]:
     with Progress(console=console, transient=True) as bar:
         task = bar.add_task("Solving", total=1)
         yield lambda done, cost: bar.update(
-            task, completed=done, description=f"{cost:,.6g} per day"
+            task, completed=done, description=f"{plain_digits(cost, ',.6g')} per day"
         )

@@ -3,15 +3,32 @@
 import csv
 import gc
 import io
+import re
 import sys
 import traceback
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
+
+from elspkit.files.writing import replacing
 
 Rows = Sequence[Sequence[Any]]
-# A spreadsheet program takes text that starts like this for a formula. An apostrophe stops that.
-_GUARDED = ("=", "+", "-", "@", "'", "\t", "\r")
+TABLE_FORMATS = (".csv", ".xlsx")
+# A spreadsheet program takes a cell that starts with one of these for a formula, and an apostrophe
+# stops that. One that splits the line at semicolons or tabs starts a cell there too.
+_CELL_START, _FORMULA = r"(?:^|(?<=[;\t]))", r"(?=[-=+@'\t\r])"
+# In a workbook, _x0041_ stands for the letter A, unless its first underscore is written so too.
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def write_items(path: Path, rows: Rows) -> None:
+    """An instance file, in the one of the `TABLE_FORMATS` that its name ends in."""
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".csv":
+            write_csv(draft, rows)
+        else:
+            write_workbook(draft, {"items": rows})
 
 
 def write_csv(path: Path, rows: Rows) -> None:
@@ -24,16 +41,16 @@ def write_csv(path: Path, rows: Rows) -> None:
 
 def guarded(text: str) -> str:
     """The text of a CSV cell, such that a spreadsheet program shows it and does not run it."""
-    return f"'{text}" if text.startswith(_GUARDED) else text
+    return re.sub(_CELL_START + _FORMULA, "'", text)
 
 
 def unguarded(text: str) -> str:
     """A cell of `write_csv` as it was given."""
-    return text[1:] if text.startswith("'") and text[1:].startswith(_GUARDED) else text
+    return re.sub(f"{_CELL_START}'{_FORMULA}", "", text)
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
-    """Each sheet's first row is its header."""
+def write_workbook(path: Path, sheets: Mapping[str, Rows], comment: str = "") -> None:
+    """Each sheet's first row is its header. The `comment` is that of the zip archive."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -49,6 +66,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
             sheet.column_dimensions[column[0].column_letter].width = min(longest, 60) + 2
             for cell in column:
                 if isinstance(cell.value, str):
+                    cell.value = _ESCAPE.sub("_x005F_", cell.value)
                     cell.data_type, cell.number_format = "s", "@"
         sheet.freeze_panes = "A2"
     # An archive that a full disk has cut short complains again when Python collects it.
@@ -58,6 +76,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
     except OSError as error:
         _close_quietly(error)
         raise
+    with ZipFile(content, "a") as archive:
+        archive.comment = comment.encode()
     path.write_bytes(content.getvalue())
 
 

@@ -1,7 +1,7 @@
-"""The record of `Solution.to_json` as a CSV file or a workbook. `saved_tables` reads it back.
+"""The record of `Solution.to_json` as a JSON file, a CSV file or a workbook, each with its seal.
 
-The runs and the items' data become rows that a person can read and edit. The rest of the record
-stays JSON, under the heading `about`.
+In the tables, which `saved_tables` reads back, the runs and the items' data become rows that a
+person can read and edit. The rest of the record stays JSON, under the heading `about`.
 """
 
 import json
@@ -10,18 +10,30 @@ from pathlib import Path
 from typing import Any
 
 from elspkit._record import SLOWING
+from elspkit._seal import BLANK, sealed
 from elspkit.files.sheets import Rows, write_csv, write_workbook
 from elspkit.problem import Problem
 from elspkit.schedule import Run
 from elspkit.solution import Solution
 
-# Excel cuts a cell off at 32,767 characters, so longer JSON goes on in the cells below.
-_CELL_LENGTH = 30_000
+# Excel cuts a cell off at 32,767 characters, so longer JSON goes on in the cells below. Escapes
+# can double a text's length.
+_CELL_LENGTH = 16_000
 # Saved as CSV, a workbook keeps only its first sheet, which must not pass for a classical plan.
 _NOT_ALONE = "These runs need the sheets items and about, which have their rules."
 
 
+def write_json(solution: Solution, path: Path) -> None:
+    record = {"checksum": BLANK} | json.loads(solution.to_json())
+    path.write_bytes(sealed(f"{json.dumps(record, indent=2)}\n".encode(), solution.problem))
+
+
 def write_tables(solution: Solution, path: Path) -> None:
+    _write_unsealed(solution, path)
+    path.write_bytes(sealed(path.read_bytes(), solution.problem))
+
+
+def _write_unsealed(solution: Solution, path: Path) -> None:
     record = json.loads(solution.to_json())
     problem = record["problem"]
     data = zip(problem.pop("items"), *(problem.pop(field) for field in Problem.UNITS), strict=True)
@@ -35,7 +47,7 @@ def write_tables(solution: Solution, path: Path) -> None:
         header += item_header
         joint = [None] * len(item_header)
         rows = [[*row, *items.get(run["item"], joint)] for row, run in zip(rows, runs, strict=True)]
-        beside = zip_longest(rows, _in_cells(json.dumps(record)))
+        beside = zip_longest(rows, _in_cells(json.dumps({"checksum": BLANK} | record)))
         rows = [[*(row or [None] * len(header)), about] for row, about in beside]
         write_csv(path, [[*header, "about"], *rows])
         return
@@ -51,7 +63,7 @@ def write_tables(solution: Solution, path: Path) -> None:
         "items": [["item", *item_header], *([item, *values] for item, values in items.items())],
         "about": [("key", "value"), *about],
     }
-    write_workbook(path, sheets)
+    write_workbook(path, sheets, comment=BLANK)
 
 
 def _run_rows(solution: Solution) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from elspkit._checks import Floats, number
 from elspkit._progress import progress_bar
+from elspkit._wording import plain_digits
 from elspkit.bounds import setup_time_price
 from elspkit.errors import ElspError
 from elspkit.interference.certificate import Certificate
@@ -120,7 +121,7 @@ class _Search:
             if found.bound > self.bound:
                 self.bound, self.certificate = found.bound, programme.certificate(found.point)
             daily = self.bound * plant.money / plant.days
-            self.bar.set_description(f"Proved {daily:,.6g} per day", refresh=False)
+            self.bar.set_description(f"Proved {plain_digits(daily, ',.6g')} per day", refresh=False)
             self.bar.update(min(found.work, int(self.budget)))
             self.budget, cycles = self.budget - found.work, found.cycles
             if self.budget <= 0:

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping
 from html import escape
 
-from elspkit._wording import cycles_in_words, headline, particulars
+from elspkit._wording import cycles_in_words, headline, particulars, plain_digits, without_math
 from elspkit.plots.timeline import gantt_file
 from elspkit.schedule import Schedule
 from elspkit.solution import Solution
@@ -18,25 +18,25 @@ def solution_html(solution: Solution) -> str:
     parts = [_figures({"method": solution.method, **headline(solution)})]
     if more := particulars(solution):
         parts.append(_figures(more))
-    warnings = (note for note in solution.problem.notes if note.startswith("Warning"))
-    parts += [f"<p>{escape(note)}</p>" for note in (*solution.notes, *warnings)]
+    parts += [f"<p>{escape(note)}</p>" for note in solution.notes]
     if solution.feasible:
         parts.append(_chart(solution))
-    return "".join(parts)
+    return without_math("".join(parts))
 
 
 def schedule_html(schedule: Schedule) -> str:
     """The costs or else the faults, and a Gantt chart."""
     if schedule.feasible:
         costs = {"cost": schedule.cost, **schedule.item_costs().sum()}
-        figures = {kind: f"{cost:,.5g} per day" for kind, cost in costs.items()}
+        figures = {kind: f"{plain_digits(cost)} per day" for kind, cost in costs.items()}
         figures |= {"cycle": f"{schedule.cycle_days:.5g} days", "runs": str(len(schedule.runs))}
-        return _figures(figures) + _chart(schedule)
+        return without_math(_figures(figures) + _chart(schedule))
     faults = list(schedule.faults)
     if len(faults) > _MOST_FAULTS + 1:
         faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS} more, in its faults"]
     listed = "".join(f"<li>{escape(fault)}</li>" for fault in faults)
-    return f"<p><b>This schedule cannot be run.</b></p><ul>{listed}</ul>{_chart(schedule)}"
+    verdict = "<p><b>This schedule cannot be run.</b></p>"
+    return without_math(f"{verdict}<ul>{listed}</ul>{_chart(schedule)}")
 
 
 def _figures(figures: Mapping[str, str]) -> str:
@@ -60,5 +60,7 @@ def _description(plan: Schedule | Solution) -> str:
         if len(order) > _MOST_RUNS_NAMED:
             order[_MOST_RUNS_NAMED:] = ["and so on"]
         sentences.append(f"{label.capitalize()}: {size}, in the order {', '.join(order)}.")
-    verdict = f"It costs {plan.cost:,.5g} per day." if plan.feasible else "It cannot be run."
+    verdict = "It cannot be run."
+    if plan.feasible:
+        verdict = f"It costs {plain_digits(plan.cost or 0)} per day."
     return " ".join([*sentences, verdict])

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
 from elspkit.errors import ElspError
-from elspkit.plots.style import COLOURS
+from elspkit.plots.style import COLOURS, shortened
 
 if TYPE_CHECKING:  # xarray is slow to load, and the other plots do without it.
     import xarray as xr
@@ -46,13 +46,15 @@ def simulated_stock(
     for k, name in enumerate(names):
         lap, colour = divmod(k, len(COLOURS))
         style: Any = {"color": COLOURS[colour], "linestyle": ("-", "--", ":")[lap % 3]}
-        labels.append(name.replace("$", r"\$"))  # Two dollar signs would start a formula.
+        # Two dollar signs would start a formula.
+        labels.append(shortened(name).replace("$", r"\$"))
         lines += ax.plot(
             stock["day"], stock.sel(item=name), label=labels[-1], linewidth=1.1, **style
         )
     ax.set(xlabel="day", ylabel="stock (units)", xlim=(0, stock.sizes["day"]))
     ax.yaxis.set_major_formatter("{x:,.0f}")
-    place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": 1 + (len(names) > 6)}
+    columns = 2 if len(names) > 6 and max(map(len, names)) <= 15 else 1
+    place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": columns}
     # A legend leaves out a label that begins with an underscore, unless it is set afterwards.
     legend = ax.legend(lines, ["item"] * len(lines), title="item", **place)
     for text, label in zip(legend.get_texts(), labels, strict=True):

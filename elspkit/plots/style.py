@@ -16,6 +16,8 @@ MUTED = "#8A8A8A"
 STYLE: Any = {
     "axes.axisbelow": True,
     "axes.edgecolor": MUTED,
+    "axes.formatter.limits": (-5, 15),  # Large costs in plain digits, with no factor in a corner
+    "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
@@ -32,6 +34,14 @@ STYLE: Any = {
     "pdf.fonttype": 42,  # TrueType, since journals refuse Type 3 fonts
     "savefig.dpi": 130,
 }
+
+
+def shortened(name: str, most: int = 45) -> str:
+    """At most so many characters. Both ends stay, since similar names tend to differ there."""
+    if len(name) <= most:
+        return name
+    tail = (most - 1) // 2
+    return f"{name[: most - 1 - tail]}…{name[-tail:]}"
 
 
 @contextmanager

@@ -14,9 +14,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from elspkit._seal import with_seal_at_the_end
 from elspkit._stock_path import with_crossings, within_cycle
+from elspkit._wording import plain_digits
 from elspkit.errors import ScheduleError
-from elspkit.plots.style import COLOURS, INK, MUTED, styled
+from elspkit.plots.style import COLOURS, INK, MUTED, shortened, styled
 from elspkit.plots.variants import machines, machines_size, schedules_of
 from elspkit.rules import setups
 from elspkit.schedule import Schedule
@@ -80,18 +82,13 @@ def gantt(plan: Schedule | Solution, *, ax: Axes | None = None) -> Axes:
         # One collection a kind: with one an item, thousands of items would take seconds to draw.
         for kind, corners in bars.items():
             ax.add_collection(PolyCollection(corners, facecolors=colours[kind]))
-        verdict = f"{plan.cost:,.5g} per day" if schedule.feasible else "cannot be run"
-        ax.set_title(f"Runs: {len(schedule.runs)} in {cycle:.4g} days, {verdict}")
+        verdict = "cannot be run"
+        if schedule.feasible:
+            verdict = f"{plain_digits(plan.cost or 0)} per day"
         keys: list[Artist] = [Patch(color=colour, label=kind) for kind, colour in colours.items()]
         if not schedule.feasible:
             keys += [*_mark_machine_faults(schedule, ax), *_mark_shortages(schedule, ax)]
-        ax.legend(
-            handles=keys,
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            borderaxespad=0,
-            ncols=len(keys) if len(keys) <= 4 else 3,
-        )
+        _add_heading(ax, f"Runs: {len(schedule.runs)} in {cycle:.4g} days, {verdict}", keys)
     return ax
 
 
@@ -103,7 +100,7 @@ def gantt_file(plan: Schedule | Solution, kind: str = "png") -> bytes:
         gantt(plan, ax=figure.subplots())
         content = BytesIO()
         figure.savefig(content, format=kind)
-    return content.getvalue()
+    return with_seal_at_the_end(content.getvalue(), plan.problem)
 
 
 def stock(
@@ -156,6 +153,22 @@ def stock(
         peaks.spines["right"].set_color(MUTED)
         ax.set_title("Stock")
     return ax
+
+
+def _add_heading(ax: Axes, text: str, keys: list[Artist]) -> None:
+    """The title beside the legend, or above it if the items' names leave too little room."""
+    legend = ax.legend(
+        handles=keys,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        borderaxespad=0,
+        ncols=len(keys) if len(keys) <= 4 else 3,
+    ).get_window_extent()
+    title = ax.set_title(text).get_window_extent()
+    names = max(label.get_window_extent().width for label in ax.get_yticklabels())
+    if title.width + legend.width + names > ax.bbox.width:
+        points_a_pixel = 72 / ax.figure.dpi
+        ax.set_title(text, pad=legend.height * points_a_pixel + 3)
 
 
 def _mark_machine_faults(schedule: Schedule, ax: Axes) -> Iterator[Artist]:
@@ -246,7 +259,7 @@ def _lanes(days: float, items: Sequence[str], ax: Axes | None) -> Axes:
     if ax is None:
         _, ax = plt.subplots(figsize=_size(len(items)))
     lanes = _labelled_lanes(len(items))
-    ax.set_yticks(lanes, [items[lane] for lane in lanes], parse_math=False)
+    ax.set_yticks(lanes, [shortened(items[lane]) for lane in lanes], parse_math=False)
     ax.set(xlim=(0, days), ylim=(len(items) - 0.4, -0.6))
     ax.set(xlabel="time (working days)", ylabel="item")
     ax.tick_params(axis="y", length=0)

@@ -4,15 +4,16 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
+from elspkit._wording import plain_digits
 from elspkit.errors import ScheduleError
-from elspkit.plots.style import COLOURS, INK, MUTED, styled
+from elspkit.plots.style import COLOURS, INK, MUTED, shortened, styled
 from elspkit.schedule import TOLERANCE, Schedule
 from elspkit.solution import Solution
 
 __all__ = ["machines"]
 
-# A run shorter than this share of the axis has no room for its name.
-_NARROWEST_LABEL = 0.014
+_CHARACTER_WIDTH = 0.014  # As a share of the axis
+_SHORTEST_ABBREVIATION = 5
 # The house colours in two tints, pale enough to take dark text.
 _PALETTE = [to_rgba(colour, tint) for tint in (0.6, 0.25) for colour in COLOURS]
 
@@ -49,13 +50,15 @@ def machines(plan: Solution, *, ax: Axes | None = None) -> Axes:
             ax.broken_barh(
                 [(run.start, days)], lane, facecolors=colours[run.item], edgecolors=INK, lw=0.4
             )
-            if days > _NARROWEST_LABEL * len(run.item) * last_day:
-                middle = run.start + days / 2
-                ax.text(middle, run.machine, run.item, ha="center", va="center", parse_math=False)
+            room = int(days / last_day / _CHARACTER_WIDTH)
+            if room >= min(len(run.item), _SHORTEST_ABBREVIATION):
+                middle, label = run.start + days / 2, shortened(run.item, room)
+                ax.text(middle, run.machine, label, ha="center", va="center", parse_math=False)
         ax.set_yticks(range(1, lanes + 1))
         ax.set(xlim=(0, 1.005 * last_day), ylim=(lanes + 0.5, 0.5))
         ax.set(xlabel="time (working days)", ylabel="machine")
-        ax.set_title(f"One cycle of each, with setups in grey: {plan.cost:,.5g} per day")
+        cost = plain_digits(plan.cost or 0)
+        ax.set_title(f"One cycle of each, with setups in grey: {cost} per day")
         ax.tick_params(axis="y", length=0)
     return ax
 

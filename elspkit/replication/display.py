@@ -8,6 +8,7 @@ from string import ascii_lowercase
 
 import pandas as pd
 
+from elspkit._wording import plain_digits, without_math
 from elspkit.replication.ledger import BETWEEN_NOTES, Entry
 
 # Translucent, so that they work on light and dark pages. A mark repeats each colour's message.
@@ -76,8 +77,7 @@ def claims_html(entries: list[Entry]) -> str:
 
 def plain_html(frame: pd.DataFrame) -> str:
     """A table of our own, which has nothing to be compared with."""
-    no_math = "mathjax_ignore tex2jax_ignore"  # An item's name may hold dollar signs.
-    return str(frame.to_html(float_format="{:,.5g}".format, na_rep="", border=0, classes=no_math))
+    return without_math(frame.to_html(float_format=plain_digits, na_rep="", border=0))
 
 
 def _worth(entry: Entry) -> str:

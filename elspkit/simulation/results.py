@@ -204,12 +204,16 @@ def save_runs(runs: xr.Dataset, path: str | os.PathLike[str]) -> None:
     path : str or path
         The file. An existing one is replaced only once the new one is whole.
     """
-    stamped = runs.assign_attrs(elspkit_simulation_format=FORMAT_VERSION)
-    # HDF5 crashes the process if a disk fills up under it, so it writes only to memory.
-    content = io.BytesIO()
-    stamped.to_netcdf(content, engine="h5netcdf")
     with replacing(Path(path)) as draft:
-        draft.write_bytes(content.getvalue())
+        draft.write_bytes(netcdf_bytes(runs))
+
+
+def netcdf_bytes(runs: xr.Dataset) -> bytes:
+    """HDF5 crashes the process if a disk fills up under it, so it writes only to memory."""
+    content = io.BytesIO()
+    stamped = runs.assign_attrs(elspkit_simulation_format=FORMAT_VERSION)
+    stamped.to_netcdf(content, engine="h5netcdf")
+    return content.getvalue()
 
 
 def load_runs(path: str | os.PathLike[str]) -> xr.Dataset:

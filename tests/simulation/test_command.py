@@ -138,7 +138,7 @@ def test_saving_to_a_full_disk_gets_one_line_and_keeps_the_old_file(bomberger, t
     old.write_text("old")
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))"
     script = f"{limit}; from elspkit.cli import app; app()"
-    line = [sys.executable, "-B", "-c", script, "simulate", "bomberger", "--save", old]
+    line = [sys.executable, "-B", "-c", script, "simulate", "bomberger", "--force", "--save", old]
     result = subprocess.run(line, capture_output=True, text=True)
     assert result.returncode == 1
     assert result.stderr.splitlines()[-1].endswith("cannot be written: File too large")

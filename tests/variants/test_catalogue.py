@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit import ElspError, Problem, Solution, plots
 from elspkit.cli import app
+from elspkit.cli._outputs import check_output
 from elspkit.files.sheets import write_workbook
 from elspkit.methods import METHODS, variants
 from tests.helpers import ROOT
@@ -105,6 +107,7 @@ def test_a_variant_goes_through_every_door(name):
     assert result.exit_code == 0, result.stderr
     assert f"{solution.cost:,.3f} per day" in result.stdout or solution.cost < 1
     for file in files:
+        check_output(Path(file), elspkit.load("plant.csv"), force=False)
         again = elspkit.load_solution(file)
         assert (again.method, again.optimal, again.notes) == (
             name,

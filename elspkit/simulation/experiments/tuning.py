@@ -30,6 +30,7 @@ from elspkit._cores import thread_count
 from elspkit._defaults import CONFIDENCE
 from elspkit._groups import listed
 from elspkit._progress import progress_bar
+from elspkit._wording import plain_digits, without_math
 from elspkit.errors import ElspError
 from elspkit.problem import Problem
 from elspkit.simulation.backlog import warn_of_backlog
@@ -99,8 +100,8 @@ class Tuning:
     def _verdict(self) -> str:
         tuned, rival = self.summary().loc["tuned"], self.runs.scenario[-1].item()
         words = (
-            f"costs {tuned['total']:.6g} in {self.runs.attrs['question']}, and saves "
-            f"{tuned['saving']:.1%} ± {tuned['saving_ci']:.1%} on the {rival}"
+            f"costs {plain_digits(tuned['total'], '.6g')} in {self.runs.attrs['question']}, "
+            f"and saves {tuned['saving']:.1%} ± {tuned['saving_ci']:.1%} on the {rival}"
         )
         if not self.meets_fill_rate:
             words = (
@@ -113,8 +114,8 @@ class Tuning:
         return f"<{self._verdict()}>"
 
     def _repr_html_(self) -> str:
-        table = self.summary().to_html(float_format="{:,.5g}".format)
-        return f"<p>{escape(self._verdict())}.</p>{table}"
+        table = self.summary().to_html(float_format=plain_digits)
+        return without_math(f"<p>{escape(self._verdict())}.</p>{table}")
 
 
 def tune(

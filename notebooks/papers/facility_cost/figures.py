@@ -46,7 +46,7 @@ def own_plant(costs: pd.DataFrame, schedule: Schedule) -> Figure:
         upper.plot(costs[name].idxmin(), costs[name].min(), "o", color=line.get_color())
     upper.set(xlabel="hours per day", ylabel="cost per day", title="Dots mark the best day")
     upper.xaxis.set_major_locator(MaxNLocator(integer=True))
-    upper.yaxis.set_major_formatter("{x:,.5g}")
+    upper.yaxis.set_major_formatter("{x:,.10g}")
     upper.legend()
     plots.gantt(schedule, ax=lower)
     return figure

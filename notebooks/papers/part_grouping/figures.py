@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -127,7 +128,7 @@ def savings_by_factor(savings: pd.DataFrame) -> Figure:
             ax.semilogx(rows[name].droplevel("value"), style, markersize=4, label=name)
         ax.axhline(0, color=MUTED, linewidth=1)
         # An item's name may have a dollar sign, which is no mathematics.
-        ax.set_xlabel(f"factor on the\n{label}", parse_math=False)
+        ax.set_xlabel(f"factor on the\n{fill(label, 22, max_lines=5)}", parse_math=False)
     axes[0].set_ylabel("saving by joint runs (%)")
     _plain_ticks(axes)
     figure.legend(handles=axes[0].lines[:2], loc="outside upper center", ncols=2)
