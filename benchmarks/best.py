@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import elspkit
-from elspkit.methods import applicable_methods
 from elspkit.scheduling.timing import zero_switch_timing
+from elspkit.solving import applicable_methods
 
 BOMBERGER = elspkit.load("bomberger")
 BASELINE_SECONDS = 60
@@ -52,7 +52,7 @@ def command(
                 process.send_signal(signal.SIGINT)
                 printed, _ = process.communicate()
         seconds = time.perf_counter() - started
-    return elspkit.Solution.from_json(printed.decode()), seconds
+    return elspkit.solution_from_json(printed.decode()), seconds
 
 
 def plain_annealing(problem: elspkit.Problem, seconds: float) -> float:

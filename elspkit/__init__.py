@@ -7,24 +7,37 @@ models with backorders, sequence-dependent setups, several machines and more.
 """
 
 from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+from elspkit.base.lazy import submodule
 
 if TYPE_CHECKING:
     from elspkit import benchmark, bounds, costs, datasets, plots
-    from elspkit._groups import Group
+    from elspkit.base.errors import (
+        ElspError,
+        ElspWarning,
+        NoOptimumError,
+        ProblemError,
+        ScheduleError,
+    )
     from elspkit.datasets import load
-    from elspkit.errors import ElspError, ElspWarning, NoOptimumError, ProblemError, ScheduleError
     from elspkit.files.problem_table import save_problem
-    from elspkit.methods import compare, solve
-    from elspkit.problem import Problem
-    from elspkit.rules import Rules
-    from elspkit.saving import load_schedule, load_solution, save_solution
-    from elspkit.schedule import Run, Schedule
+    from elspkit.files.record import solution_to_json
+    from elspkit.files.solutions import (
+        load_schedule,
+        load_solution,
+        save_solution,
+        solution_from_json,
+    )
+    from elspkit.model.groups import Group
+    from elspkit.model.problem import Problem
+    from elspkit.model.rules import Rules
+    from elspkit.model.run import Run
+    from elspkit.model.schedule import Schedule
     from elspkit.scheduling import build_schedule, time_sequence
     from elspkit.simulation import simulate, sweep, tune
     from elspkit.solution import Solution
+    from elspkit.solving import applicable_methods, compare, solve
 
 __version__ = "1.0.0"
 
@@ -40,6 +53,7 @@ __all__ = [
     "Schedule",
     "ScheduleError",
     "Solution",
+    "applicable_methods",
     "benchmark",
     "bounds",
     "build_schedule",
@@ -53,6 +67,8 @@ __all__ = [
     "save_problem",
     "save_solution",
     "simulate",
+    "solution_from_json",
+    "solution_to_json",
     "solve",
     "sweep",
     "time_sequence",
@@ -61,18 +77,20 @@ __all__ = [
 
 # Names load on first use, so that `elspkit --help` does not wait for SciPy and pandas.
 _NAMES_BY_MODULE = {
-    "_groups": ("Group",),
+    "base.errors": ("ElspError", "ElspWarning", "NoOptimumError", "ProblemError", "ScheduleError"),
     "datasets": ("load",),
-    "errors": ("ElspError", "ElspWarning", "NoOptimumError", "ProblemError", "ScheduleError"),
     "files.problem_table": ("save_problem",),
-    "methods": ("compare", "solve"),
-    "problem": ("Problem",),
-    "rules": ("Rules",),
-    "saving": ("load_schedule", "load_solution", "save_solution"),
-    "schedule": ("Run", "Schedule"),
+    "files.record": ("solution_to_json",),
+    "files.solutions": ("load_schedule", "load_solution", "save_solution", "solution_from_json"),
+    "model.groups": ("Group",),
+    "model.problem": ("Problem",),
+    "model.rules": ("Rules",),
+    "model.run": ("Run",),
+    "model.schedule": ("Schedule",),
     "scheduling": ("build_schedule", "time_sequence"),
     "simulation": ("simulate", "sweep", "tune"),
     "solution": ("Solution",),
+    "solving": ("applicable_methods", "compare", "solve"),
 }
 
 
@@ -80,16 +98,8 @@ def __getattr__(name: str) -> Any:
     for module, names in _NAMES_BY_MODULE.items():
         if name in names:
             return getattr(import_module(f"elspkit.{module}"), name)
-    return _submodule(__name__, name)
+    return submodule(__name__, name)
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__", "interference", "methods", "simulation", "variants"]
-
-
-def _submodule(package: str, name: str) -> ModuleType:
-    """Import a package's module when it is first used as an attribute."""
-    path = f"{package}.{name}"
-    if name.startswith("_") or not name.isidentifier() or find_spec(path) is None:
-        raise AttributeError(f"module {package!r} has no attribute {name!r}")
-    return import_module(path)

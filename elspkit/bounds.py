@@ -19,12 +19,9 @@ imported only when it is used.
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-from scipy.optimize import brentq
-
-from elspkit._checks import Floats
-from elspkit.costs import holding_slopes
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.costs import priced_bound, priced_cost, priced_cycles, setup_time_price
+from elspkit.model.problem import Problem
 
 if TYPE_CHECKING:
     from elspkit.interference import Certificate
@@ -67,7 +64,7 @@ def independent_bound(problem: Problem) -> float:
     >>> round(independent_bound(load("bomberger")), 3)
     31.621
     """
-    return _priced_cost(problem, 0)
+    return priced_cost(problem, 0)
 
 
 def capacity_bound(problem: Problem) -> float:
@@ -124,38 +121,3 @@ def proved_bound(problem: Problem, certificate: "Certificate") -> float:
     if problem not in proved:
         proved[problem] = max(certified_bound(problem, certificate), capacity_bound(problem))
     return float(proved[problem])
-
-
-def priced_bound(problem: Problem, price: float) -> float:
-    """The Lagrangian lower bound at the multiplier `price`, a cost per day of setup time."""
-    return _priced_cost(problem, price) - price * problem.spare_time
-
-
-def priced_cycles(problem: Problem, price: float) -> Floats:
-    """Each item's best cycle if a day of setup time costs `price`."""
-    slopes, setup = holding_slopes(problem), problem.setup_cost + price * problem.setup_time
-    return np.sqrt(np.divide(setup, slopes, out=np.full(len(problem), np.inf), where=slopes > 0))
-
-
-def setup_time_price(problem: Problem) -> float:
-    """The least `lam` at which all setups fit."""
-    slopes, spare = holding_slopes(problem), problem.spare_time
-    timed = (problem.setup_time > 0) & (slopes > 0)
-    if not timed.any():
-        return 0.0
-    times, costs, slopes = problem.setup_time[timed], problem.setup_cost[timed], slopes[timed]
-
-    def excess_setup_time(log_price: float) -> float:
-        return float(times @ np.sqrt(slopes / (costs + np.exp(log_price) * times)) - spare)
-
-    # At this price the setups would just fit with no setup costs, so the root is no higher.
-    ceiling = 2 * np.log(np.sqrt(times * slopes).sum() / spare)
-    low, high = ceiling - 80, ceiling + 1
-    if excess_setup_time(low) <= 0:
-        return 0.0
-    return float(np.exp(brentq(excess_setup_time, low, high)))
-
-
-def _priced_cost(problem: Problem, price: float) -> float:
-    setup = problem.setup_cost + price * problem.setup_time
-    return float(2 * np.sqrt(setup * holding_slopes(problem)).sum())

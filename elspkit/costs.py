@@ -24,11 +24,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
-from elspkit._checks import Floats, PerItem, per_item
-from elspkit._labels import columns_in_item_order, in_item_order
-from elspkit.errors import NoOptimumError, ProblemError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, PerItem, per_item
+from elspkit.base.errors import NoOptimumError, ProblemError
+from elspkit.base.labels import columns_in_item_order, in_item_order
+from elspkit.model.problem import Problem
 
 __all__ = [
     "best_cycle",
@@ -233,3 +234,39 @@ def positive_by_item(problem: Problem, field: str, values: Any) -> Floats:
         if array.ndim > 1:
             raise ProblemError(f"every {field} must be finite and above zero")
     return per_item(field, values, problem.items)
+
+
+def priced_bound(problem: Problem, price: float) -> float:
+    """The Lagrangian lower bound at the multiplier `price`, a cost per day of setup time."""
+    return priced_cost(problem, price) - price * problem.spare_time
+
+
+def priced_cycles(problem: Problem, price: float) -> Floats:
+    """Each item's best cycle if a day of setup time costs `price`."""
+    slopes, setup = holding_slopes(problem), problem.setup_cost + price * problem.setup_time
+    return np.sqrt(np.divide(setup, slopes, out=np.full(len(problem), np.inf), where=slopes > 0))
+
+
+def setup_time_price(problem: Problem) -> float:
+    """The least price of a day of setup time at which all setups fit. See `elspkit.bounds`."""
+    slopes, spare = holding_slopes(problem), problem.spare_time
+    timed = (problem.setup_time > 0) & (slopes > 0)
+    if not timed.any():
+        return 0.0
+    times, costs, slopes = problem.setup_time[timed], problem.setup_cost[timed], slopes[timed]
+
+    def excess_setup_time(log_price: float) -> float:
+        return float(times @ np.sqrt(slopes / (costs + np.exp(log_price) * times)) - spare)
+
+    # At this price the setups would just fit with no setup costs, so the root is no higher.
+    ceiling = 2 * np.log(np.sqrt(times * slopes).sum() / spare)
+    low, high = ceiling - 80, ceiling + 1
+    if excess_setup_time(low) <= 0:
+        return 0.0
+    return float(np.exp(brentq(excess_setup_time, low, high)))
+
+
+def priced_cost(problem: Problem, price: float) -> float:
+    """The cost per day of those cycles, with that price paid."""
+    setup = problem.setup_cost + price * problem.setup_time
+    return float(2 * np.sqrt(setup * holding_slopes(problem)).sum())

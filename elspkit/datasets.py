@@ -8,15 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from elspkit._checks import MOST_ITEMS
-from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit._groups import as_groups, require_fit
-from elspkit.errors import ProblemError, warn
+from elspkit.base.checks import MOST_ITEMS
+from elspkit.base.defaults import DAYS_PER_YEAR, HOURS_PER_DAY
+from elspkit.base.errors import ProblemError, warn
+from elspkit.base.writing import protect
 from elspkit.files.instance import read_problem
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.units import Calendar
-from elspkit.files.writing import protect
-from elspkit.problem import FULL, Problem
+from elspkit.model.groups import as_groups, require_fit
+from elspkit.model.problem import FULL, Problem
 
 __all__ = ["DATASETS", "load", "table"]
 
@@ -121,7 +121,7 @@ def load(
         else:
             protect(source)
             calendar = Calendar(hours_per_day, days_per_week, days_per_year)
-            reading = Reading(
+            reading = ReadOptions(
                 calendar,
                 carrying_rate=carrying_rate,
                 decimal=decimal,

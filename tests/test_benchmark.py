@@ -136,7 +136,7 @@ def test_a_record_only_ever_improves(tmp_path, monkeypatch):
     assert run("search", name, "--effort", 0.01, "--proof-effort", 0.01).exit_code == 0
     kept = benchmark.best_known(name)
     assert (kept.cost, kept.certificate) == (pytest.approx(good.cost), good.certificate)
-    assert json.loads(kept.to_json())["lower_bound"] == good.lower_bound
+    assert json.loads(elspkit.solution_to_json(kept))["lower_bound"] == good.lower_bound
     assert (
         "not one of the instance plain-2" in run("submit", "plain-2", tmp_path / "mine.json").stderr
     )

@@ -12,10 +12,10 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit import ElspError, Schedule, ScheduleError, Solution
-from elspkit._method import variant_of
 from elspkit.cli import app
 from elspkit.files.sheets import write_workbook
-from elspkit.schedule import space_used
+from elspkit.model.schedule import space_used
+from elspkit.variants.catalogue import variant_of
 from tests.test_edited_plans import solved
 from tests.variants.test_catalogue import CASES, PLANT
 
@@ -36,7 +36,7 @@ def verify(*arguments):
 
 def save_json(solution, **changes):
     with Path("plan.json").open("w") as file:
-        json.dump(json.loads(solution.to_json()) | changes, file)
+        json.dump(json.loads(elspkit.solution_to_json(solution)) | changes, file)
 
 
 def saved_rows(name):
@@ -53,19 +53,22 @@ def write_rows(rows, encoding="utf-8", **dialect):
 def test_a_schedule_for_other_data_is_no_solution():
     cheaper = elspkit.solve(PLANT.replace(holding_cost=PLANT.holding_cost / 2), "common-cycle")
     fields = {"problem": PLANT, "method": "mine", "formula_cost": 1}
-    for model in (None, "least_space"):
-        with pytest.raises(ScheduleError, match="another problem: it differs in holding_cost"):
-            Solution(**fields, schedule=cheaper.schedule, model=model)
+    with pytest.raises(ScheduleError, match="another problem: it differs in holding_cost"):
+        Solution(**fields, schedules=[cheaper.schedule])
+    of_a_model = Solution(**fields, schedules=[cheaper.schedule], model="least_space")
+    assert "the plan's own holding_cost" in of_a_model.unchecked
+    save_json(of_a_model)
+    assert verify("plan.json")["cost"] > of_a_model.cost
     fewer = elspkit.solve(PLANT.select(["a", "=b"]), "common-cycle")
     with pytest.raises(ScheduleError, match="'c, d' is on no machine"):
-        Solution(**fields, schedule=fewer.schedule)
+        Solution(**fields, schedules=[fewer.schedule])
     reordered = elspkit.solve(PLANT.select(PLANT.items[::-1]), "common-cycle")
-    assert Solution(**fields, schedule=reordered.schedule).cost == reordered.cost
+    assert Solution(**fields, schedules=[reordered.schedule]).cost == reordered.cost
 
 
 def test_a_saved_plan_cannot_change_the_data_that_it_is_judged_by():
     hasty = elspkit.solve(PLANT.replace(setup_time=0), "common-cycle")
-    problem = json.loads(solved("maxwell").to_json())["problem"]
+    problem = json.loads(elspkit.solution_to_json(solved("maxwell")))["problem"]
     save_json(hasty, problem=problem, changes={"setup_time": 0})
     for files in (["plan.json"], ["plant.csv", "plan.json"]):
         assert "the setup gets 0 days" in verify(*files)["faults"][0]
@@ -93,7 +96,22 @@ def test_a_cost_below_a_bound_is_a_contradiction():
 def test_each_variants_bound_is_recomputed(name):
     plan = solved(name)
     assert variant_of(plan.model) and "lower_bound" not in plan.unchecked
-    assert replace(plan, stated_bound=999).lower_bound == plan.lower_bound == plan.stated_bound
+    save_json(plan, lower_bound=0.001)
+    assert elspkit.load_solution("plan.json").lower_bound == pytest.approx(plan.lower_bound)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize("name", ["maxwell", *CASES])
+def test_a_solution_is_the_same_after_loading(name, suffix):
+    elspkit.save_solution(plan := solved(name), f"plan.{suffix}")
+    again = elspkit.load_solution(f"plan.{suffix}")
+    assert type(plan) is type(again) is Solution
+    assert repr(again) == repr(plan)
+    for field in ("method", "model", "notes", "optimal", "runs_as_stated", "unchecked"):
+        assert getattr(again, field) == getattr(plan, field)
+    for field in ("cost", "formula_cost", "lower_bound", "stated_bound", "charges"):
+        assert getattr(again, field) == pytest.approx(getattr(plan, field), rel=1e-12)
+    assert str(again.details) == str(plan.details)
 
 
 def test_a_bound_does_not_outlive_the_rules_of_its_model():
@@ -217,7 +235,7 @@ def test_rounding_that_undercuts_the_bound_is_said_so(two_items):
     problem = elspkit.load("one.csv")
     rounded = elspkit.load_schedule("again.csv", problem, tolerance=0.001)
     with pytest.raises(ScheduleError, match="contradicts the lower bound of 6"):
-        Solution(problem=problem, method="mine", formula_cost=6, schedule=rounded)
+        Solution(problem=problem, method="mine", formula_cost=6, schedules=[rounded])
 
 
 @pytest.mark.parametrize("feasible", [None, False, 0])
@@ -228,14 +246,14 @@ def test_a_plan_without_a_schedule_is_refused_in_words(feasible):
 
 def test_a_copy_of_a_loaded_plan_does_not_vouch_for_its_optimality():
     save_json(solved("least-space"))
-    assert "as saved; not checked" in repr(replace(elspkit.load_solution("plan.json"), notes=()))
+    assert "as stated; not checked" in repr(replace(elspkit.load_solution("plan.json"), notes=()))
 
 
 def test_a_plan_may_not_use_one_machine_too_many():
     plan = elspkit.solve(PLANT, "allocate", machines=3)
     assert len(plan.schedules) == 3
-    with pytest.raises(ScheduleError, match="has no machine 3"):
-        replace(plan, problem=PLANT.replace(machines=2))
+    save_json(replace(plan, problem=PLANT.replace(machines=2)))
+    assert verify("plan.json")["faults"] == ["the problem has no machine 3"]
 
 
 def test_a_plan_that_chooses_its_hours_may_not_choose_its_demand():
@@ -283,7 +301,9 @@ def test_a_setup_or_a_store_that_is_a_thousandth_too_small_is_a_fault():
 def test_a_model_of_ones_own_may_change_anything_but_demand():
     less = elspkit.solve(PLANT.replace(demand_rate=PLANT.demand_rate / 2), "common-cycle")
     with pytest.raises(ScheduleError, match="it differs in demand_rate"):
-        Solution(problem=PLANT, method="mine", model="mine", formula_cost=1, schedule=less.schedule)
+        Solution(
+            problem=PLANT, method="mine", model="mine", formula_cost=1, schedules=[less.schedule]
+        )
 
 
 def test_a_plan_is_not_optimal_for_quicker_setups_though_its_cost_is_the_same():
@@ -296,7 +316,7 @@ def test_a_plan_is_not_optimal_for_quicker_setups_though_its_cost_is_the_same():
 @pytest.mark.parametrize(("error", "feasible"), [(0.0005, True), (0.005, False)])
 def test_a_stated_lot_may_be_rounded_by_a_thousandth(error, feasible):
     plan = solved("maxwell")
-    runs = json.loads(plan.to_json())["runs"]
+    runs = json.loads(elspkit.solution_to_json(plan))["runs"]
     runs[0]["lot_size"] = (1 + error) * plan.to_frame()["lot_size"][0]
     save_json(plan, runs=runs)
     assert verify("plan.json")["feasible"] == feasible

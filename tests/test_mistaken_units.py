@@ -64,12 +64,14 @@ def test_an_amount_is_no_share(share):
 
 def test_a_saved_plan_with_a_share_above_one_opens(two_items):
     schedule = elspkit.time_sequence(two_items, ["a+b", "a", "b"], groups=Group("a+b"))
-    record = json.loads(elspkit.solve(two_items, "joint-runs", groups="a+b").to_json())
+    record = json.loads(
+        elspkit.solution_to_json(elspkit.solve(two_items, "joint-runs", groups="a+b"))
+    )
     record |= {"cycle_days": schedule.cycle_days, "opening_stock": schedule.opening_stock}
     record["runs"] = [run._asdict() for run in schedule.runs]
     record["rules"]["groups"][0]["setup_cost"] = 3
     added = (3 - 0.5) * two_items.setup_cost.sum() / schedule.cycle_days
-    plan = elspkit.Solution.from_json(json.dumps(record))
+    plan = elspkit.solution_from_json(json.dumps(record))
     assert plan.cost == pytest.approx(schedule.cost + added)
 
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import elspkit
-from elspkit._seal import BLANK, is_sealed, sealed
 from elspkit.cli import app
+from elspkit.files.seal import BLANK, is_sealed, sealed
 from elspkit.simulation import load_runs, save_runs
 
 SOLVE = "solve plant.csv --method common-cycle --out"

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import elspkit
 from elspkit import plots
-from elspkit._wording import plain_digits
+from elspkit.base.wording import plain_digits
 from elspkit.cli import app
 from elspkit.files.sheets import guarded, unguarded
 from elspkit.replication import Exhibits

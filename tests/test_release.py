@@ -17,6 +17,12 @@ from tests.helpers import ROOT
 
 RELEASE = ROOT / "tests/data/release_58f4752"
 PAGES = sorted(path.stem for path in RELEASE.glob("*.doctest"))
+# Each of these has its row in CHANGELOG.md.
+PRINTED_OTHERWISE = {
+    "<Plan by backorder_lots: 28.685 per day, 40 runs, not proven optimal>": (
+        "<Solution by backorder-lots: cost 28.685 per day, ... not proven, ... 40 runs>"
+    ),
+}
 
 
 @pytest.fixture(autouse=True)
@@ -26,9 +32,11 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_in_python_print_what_they_did(page):
-    outcome = doctest.testfile(
-        str(RELEASE / f"{page}.doctest"), module_relative=False, encoding="utf-8"
-    )
+    text = (RELEASE / f"{page}.doctest").read_text(encoding="utf-8")
+    for old, new in PRINTED_OTHERWISE.items():
+        text = text.replace(old, new)
+    examples = doctest.DocTestParser().get_doctest(text, {"__name__": "__main__"}, page, page, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert outcome.attempted > 0
     assert outcome.failed == 0
 

@@ -10,7 +10,7 @@ from tests.helpers import ROOT
 
 def test_json_round_trip(bomberger):
     solution = elspkit.solve(bomberger.at_utilisation(0.97), "segerstedt")
-    again = Solution.from_json(solution.to_json())
+    again = elspkit.solution_from_json(elspkit.solution_to_json(solution))
     assert (again.schedule.runs, again.notes) == (solution.schedule.runs, solution.notes)
     assert again.runs_as_stated is solution.runs_as_stated is False
     assert again.cost == pytest.approx(solution.cost, rel=1e-12)
@@ -18,7 +18,7 @@ def test_json_round_trip(bomberger):
 
 
 def test_format_version_1_still_opens():
-    solution = Solution.from_json((ROOT / "tests/data/solution_v1.json").read_text())
+    solution = elspkit.solution_from_json((ROOT / "tests/data/solution_v1.json").read_text())
     assert (solution.method, solution.problem.name) == ("common-cycle", "brander-segerstedt-1")
     assert round(solution.cost) == 3907  # Brander & Segerstedt (2009), Table 2
 
@@ -34,27 +34,31 @@ def test_format_version_1_still_opens():
 )
 def test_what_is_not_a_solution(text, message):
     with pytest.raises(ElspError, match=message):
-        Solution.from_json(text)
+        elspkit.solution_from_json(text)
 
 
 def test_a_solution_cannot_hold_a_broken_schedule(two_items):
     with pytest.raises(ScheduleError, match="never made"):
-        Solution(problem=two_items, method="m", formula_cost=1, schedule=Schedule(two_items, [], 1))
+        Solution(
+            problem=two_items, method="m", formula_cost=1, schedules=[Schedule(two_items, [], 1)]
+        )
 
 
 def test_whether_the_plan_runs_is_yes_no_or_unknown(two_items):
-    fields = {"problem": two_items, "method": "m", "formula_cost": 1, "schedule": None}
+    fields = {"problem": two_items, "method": "m", "formula_cost": 1}
     assert "feasible without repair unknown" in repr(Solution(**fields, notes=("gave up",)))
     with pytest.raises(ElspError, match="True, False or None"):
         Solution(**fields, notes=("gave up",), runs_as_stated="no")
 
 
 def test_without_a_schedule_it_says_why(two_items):
-    fields = {"problem": two_items, "method": "m", "formula_cost": 1, "schedule": None}
+    fields = {"problem": two_items, "method": "m", "formula_cost": 1}
     with pytest.raises(ElspError, match="says why"):
         Solution(**fields)
-    solution = Solution.from_json(Solution(**fields, notes=("too long",)).to_json())
-    record = json.loads(solution.to_json())
+    solution = elspkit.solution_from_json(
+        elspkit.solution_to_json(Solution(**fields, notes=("too long",)))
+    )
+    record = json.loads(elspkit.solution_to_json(solution))
     assert (record["feasible"], record["cost"], record["runs"]) == (False, None, [])
     assert "too long" in solution._repr_html_()
 

@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 import elspkit
+from elspkit.base.writing import replacing, write_text
 from elspkit.cli import app
-from elspkit.files.writing import replacing, write_text
 from tests.helpers import ROOT
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and limits")

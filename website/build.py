@@ -12,7 +12,7 @@ import nbformat
 import pandas as pd
 from sphinx.cmd.build import build_main
 
-from elspkit._layout import EXECUTED
+from elspkit.base.layout import EXECUTED
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import VERDICTS, exhibit_path
 from elspkit.replication.published import Paper, papers

@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
+from elspkit.base.command import plain_errors
+from elspkit.base.errors import ElspError
+from elspkit.base.writing import protect, write_text
 from elspkit.benchmark.instances import RECIPES
 from elspkit.benchmark.records import best_known, chosen, keep_best, record_path, table
-from elspkit.cli._shared import plain_errors
-from elspkit.errors import ElspError
 from elspkit.files.solutions import load_solution
-from elspkit.files.writing import protect, write_text
 from elspkit.interference import find_certificate
-from elspkit.methods import solve
 from elspkit.solution import Solution
+from elspkit.solving import solve
 
 PAGE = Path("docs/benchmark.md")
 _FORMATS = {
@@ -49,11 +49,13 @@ def search(
                 found = solve(problem, "best", seed=seed, effort=effort, threads=threads)
             else:
                 found = best_known(name)
-            if proof_effort and not _was_stopped(found.notes):
+            stopped = "stopped_by" in found.details
+            if proof_effort and not stopped:
                 certificate = find_certificate(problem, effort=proof_effort)
-                found = replace(found, certificate=certificate, notes=certificate.notes)
+                found = replace(found, certificate=certificate)
+                stopped = certificate.stopped
             _report(name, keep_best(name, found))
-            if _was_stopped(found.notes):
+            if stopped:
                 raise typer.Abort
 
 
@@ -90,11 +92,6 @@ def with_current_table(page: str) -> str:
 def _rounded_down(bound: float, digits: int) -> float:
     """A lower bound that is rounded up is no longer proved."""
     return float(Context(digits, ROUND_FLOOR).create_decimal(bound))
-
-
-def _was_stopped(notes: tuple[str, ...]) -> bool:
-    """Both searches catch Ctrl-C, and say so in a note."""
-    return any("Ctrl-C" in note for note in notes)
 
 
 def _report(name: str, kept: Solution) -> None:

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from elspkit._checks import Floats, whole_number
+from elspkit.base.checks import Floats, whole_number
+from elspkit.base.errors import ProblemError
 from elspkit.datasets import DATASETS, load
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # The numbers of items in each seeded family.
 _FAMILIES = {

@@ -10,13 +10,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elspkit._claim import Claim, differences
+from elspkit.base.errors import ElspError, ScheduleError
+from elspkit.base.writing import replacing
 from elspkit.benchmark.instances import RECIPES
 from elspkit.bounds import capacity_bound
-from elspkit.errors import ElspError, ScheduleError
-from elspkit.files.writing import replacing
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.files.claims import Claim
+from elspkit.files.record import solution_to_json
+from elspkit.files.solutions import solution_from_json
+from elspkit.model.problem import Problem, differences
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import stated_solution
 from elspkit.solution import Solution
 
@@ -101,7 +103,7 @@ def judged(problem: Problem, found: Solution, tolerance: float) -> Claim:
         Schedule(problem, each.runs, each.cycle_days, each.opening_stock, tolerance=tolerance)
         for each in found.schedules
     )
-    return Claim(problem, schedules)
+    return Claim(problem=problem, schedules=schedules)
 
 
 def is_cheaper(exact: Claim, record: Solution) -> bool:
@@ -123,7 +125,7 @@ def keep_best(name: str, found: Solution) -> Solution:
         kept = stated_solution(problem, found.method, exact.schedules[0], exact.cost or 0)
     stronger = max([record or found, found], key=lambda each: each.lower_bound or 0)
     kept = replace(kept, certificate=stronger.certificate)
-    text = json.dumps(json.loads(kept.to_json()), separators=(",", ":"))
+    text = json.dumps(json.loads(solution_to_json(kept)), separators=(",", ":"))
     with replacing(record_path(name)) as draft:
         draft.write_bytes(gzip.compress(text.encode(), mtime=0))
     _read.cache_clear()
@@ -132,4 +134,4 @@ def keep_best(name: str, found: Solution) -> Solution:
 
 @cache
 def _read(path: Path) -> Solution:
-    return Solution.from_json(gzip.decompress(path.read_bytes()).decode())
+    return solution_from_json(gzip.decompress(path.read_bytes()).decode())

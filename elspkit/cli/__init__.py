@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from elspkit import __version__
-from elspkit.cli._shared import plain_errors
+from elspkit.base.command import plain_errors
 from elspkit.cli.compendium import init, reproduce
 from elspkit.cli.files import datasets, template, verify
 from elspkit.cli.methods import methods

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import elspkit
-from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
-from elspkit.cli._shared import Source, print_warning
+from elspkit.base.command import print_warning
+from elspkit.base.defaults import DAYS_PER_YEAR, HOURS_PER_DAY
+from elspkit.cli._shared import Source
 
 if TYPE_CHECKING:
-    from elspkit.files.reader.reading import Reading
+    from elspkit.files.reader.options import ReadOptions
 
 _FOR_FILES = ("decimal", "encoding", "sheet", "columns", "units", "range", "in_days")
 
 
 def _option(text: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the instance")
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="ReadOptions the instance")
 
 
 def _instance_flags(
@@ -55,7 +56,7 @@ def _instance_flags(
         typer.Option(
             "--in-days",
             help="Every unit of time that a file does not state is the day.",
-            rich_help_panel="Reading the instance",
+            rich_help_panel="ReadOptions the instance",
         ),
     ] = False,
 ) -> None:
@@ -100,14 +101,14 @@ class Instance:
         self._warn_of_unused(())
         return self._problem(machines)
 
-    def reading(self) -> "Reading":
+    def reading(self) -> "ReadOptions":
         """The options as the reader takes them, for the files that go with the instance."""
-        from elspkit.files.reader.reading import Reading
+        from elspkit.files.reader.options import ReadOptions
         from elspkit.files.reader.units import Calendar
 
         rest = dict(self.options)
         times = (rest.pop(name) for name in ("hours_per_day", "days_per_week", "days_per_year"))
-        return Reading(Calendar(*times), **rest, groups=self.groups)
+        return ReadOptions(Calendar(*times), **rest, groups=self.groups)
 
     def without(self, names: Collection[str]) -> "Instance":
         """Less the --column and --unit of these names, which belong to another file."""
@@ -121,7 +122,7 @@ class Instance:
         self, texts: Mapping[str, str], defaults: Mapping[str, Any]
     ) -> tuple["elspkit.Problem", dict[str, Any]]:
         """The problem, and the values of a method's options."""
-        from elspkit._checks import whole_number
+        from elspkit.base.checks import whole_number
         from elspkit.cli._options import OptionReader, is_option, listed, typed, typed_groups
 
         if unused := {name for name in self.options["units"] if is_option(name)} - texts.keys():

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from elspkit._checks import per_item
-from elspkit._groups import Group, as_groups
-from elspkit._method import variants
-from elspkit.errors import ProblemError
+from elspkit.base.checks import per_item
+from elspkit.base.errors import ProblemError
+from elspkit.base.writing import protect
 from elspkit.files.instance import MOST_ROWS, read_items
 from elspkit.files.matrix import MATRICES, read_matrix
 from elspkit.files.reader.fields import Field
 from elspkit.files.reader.grid import listing
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.units import Dimension, quantity_ratio, read_unit
-from elspkit.files.writing import protect
-from elspkit.problem import Problem
+from elspkit.model.groups import Group, as_groups
+from elspkit.model.problem import Problem
+from elspkit.variants.catalogue import variants
 
 _RATIO = Dimension(0, 0, 0)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -36,7 +36,7 @@ class OptionReader:
 
     problem: Problem
     path: Path | None
-    reading: Reading
+    reading: ReadOptions
     _headers: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 

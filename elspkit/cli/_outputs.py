@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import elspkit
-from elspkit.files.writing import check_writable
+from elspkit.base.writing import check_writable
 
 Force = Annotated[
     bool,
@@ -16,7 +16,7 @@ Force = Annotated[
 
 def check_output(path: Path, problem: "elspkit.Problem", force: bool) -> None:
     """Raise `ElspError` unless a result for this plant may be written there."""
-    from elspkit._seal import is_sealed
+    from elspkit.files.seal import is_sealed
 
     check_writable(path)
     if force or not path.resolve().exists():

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from elspkit._layout import EXECUTED, EXPORTED, compendium_root
+from elspkit.base.errors import ElspError
+from elspkit.base.layout import EXECUTED, EXPORTED, compendium_root
 from elspkit.cli._shared import plain_console
-from elspkit.errors import ElspError
 
 
 def init(

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 import typer
 
 import elspkit
+from elspkit.base.command import print_warning
+from elspkit.base.writing import check_writable
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._outputs import Force
 from elspkit.cli._reports import print_figures
-from elspkit.cli._shared import AsJson, Groups, plain_console, print_warning, two_columns
+from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
 from elspkit.files.sheets import TABLE_FORMATS, write_items
-from elspkit.files.writing import check_writable
 
 _TEMPLATE: list[list[str | float]] = [
     [
@@ -53,10 +54,11 @@ def verify(
     group: Groups = None,
 ) -> None:
     """Check that a schedule can be run, and cost it. The exit status is 1 if it cannot."""
-    from elspkit._wording import cycles_in_words, plain_digits
+    from elspkit.base.wording import counted, plain_digits
     from elspkit.cli._options import typed_groups
+    from elspkit.files.run_table import RUN_COLUMNS
     from elspkit.files.solutions import PlanFile
-    from elspkit.files.timeline import RUN_COLUMNS
+    from elspkit.model.schedule import cycles_in_words
 
     instance.groups = typed_groups(group)
     claim = PlanFile(
@@ -69,6 +71,7 @@ def verify(
     _warn_of_unused_flags(instance, schedule, runs_sheet)
     schedules, faults, bound = claim.schedules, claim.faults, claim.lower_bound
     cost, costs = (None, {}) if faults else (claim.cost, claim.costs().to_dict())
+    rules = claim._rule_names
     notes = list(claim.notes)
     if claim.certificate is not None:
         notes.append("The lower bound is recomputed from the saved certificate.")
@@ -78,19 +81,23 @@ def verify(
         cycles = [{"cycle_days": s.cycle_days, "opening_stock": s.opening_stock} for s in schedules]
         record: dict[str, Any] = {"feasible": not faults, "cost": cost, "lower_bound": bound}
         record |= {"machines": cycles} if len(cycles) > 1 else cycles[0]
-        record |= {"costs": costs, "rules": claim.rules, "faults": faults}
+        record |= {"costs": costs, "rules": rules, "faults": faults}
         record |= {"unchecked": claim.unchecked, "notes": (*notes, *claim.problem.notes)}
         typer.echo(json.dumps(record, indent=2))
         raise typer.Exit(1 if faults else 0)
     figures = cycles_in_words(schedules)
-    if claim.rules:
-        figures["rules"] = ", ".join(claim.rules)
+    if rules:
+        figures["rules"] = ", ".join(rules)
     if faults:
-        figures["verdict"] = f"cannot be run: {len(faults)} fault{'s' * (len(faults) > 1)}"
+        figures["verdict"] = f"cannot be run: {counted(len(faults), 'fault')}"
         notes.insert(0, "If the times are only rounded, raise --tolerance.")
     else:
-        own = ["rules"] * bool(claim.rules) + claim.own_data
-        figures["verdict"] = "can be run" + f", given the plan's own {', '.join(own)}" * bool(own)
+        own = claim._own_data
+        if rules:
+            own.insert(0, "rules")
+        figures["verdict"] = "can be run"
+        if own:
+            figures["verdict"] += f", given the plan's own {', '.join(own)}"
         amounts = {"cost": cost, **costs, **({} if bound is None else {"lower bound": bound})}
         figures |= {label: f"{plain_digits(amount)} per day" for label, amount in amounts.items()}
     if claim.unchecked:
@@ -101,7 +108,7 @@ def verify(
 
 def _warn_of_unused_flags(instance: Instance, schedule: Path | None, sheet: str | None) -> None:
     """A saved solution brings its own problem, and JSON has no columns or sheets."""
-    from elspkit.files.timeline import RUN_COLUMNS
+    from elspkit.files.run_table import RUN_COLUMNS
 
     is_json = Path(schedule or instance.source).suffix.lower() == ".json"
     if schedule is None:

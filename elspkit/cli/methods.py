@@ -10,8 +10,8 @@ from elspkit.cli._shared import AsJson, plain_console
 
 def methods(as_json: AsJson = False) -> None:
     """List the methods and the variants that `solve --method` takes, with their options."""
-    from elspkit._method import variants
     from elspkit.methods import DEFAULT_METHOD, METHODS
+    from elspkit.variants.catalogue import variants
 
     if as_json:
         records = [
@@ -38,9 +38,12 @@ def methods(as_json: AsJson = False) -> None:
         table.add_column("source")
         table.add_column("options", no_wrap=True)
         for name, method in catalogue.items():
-            scope = f"{method.items} items: " if method.items else ""
-            default = " (the default)" * (name == DEFAULT_METHOD)
-            options = "\n".join(each + "*" * (each in method.required) for each in method.options)
-            table.add_row(name, scope + method.idea + default, method.source, options)
+            idea = method.idea
+            if method.items:
+                idea = f"{method.items} items: {idea}"
+            if name == DEFAULT_METHOD:
+                idea += " (the default)"
+            options = [f"{each}*" if each in method.required else each for each in method.options]
+            table.add_row(name, idea, method.source, "\n".join(options))
         plain_console().print(table)
     typer.echo("Give an option with --option NAME=VALUE. Those with * are required.")

@@ -11,12 +11,12 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from elspkit._defaults import BACKORDER_FACTOR, CONFIDENCE, DEMAND, POLICY, STRIP, VARIATION
+from elspkit.base.defaults import BACKORDER_FACTOR, CONFIDENCE, DEMAND, POLICY, STRIP, VARIATION
+from elspkit.base.errors import ElspError, ElspWarning, warn
+from elspkit.base.writing import replacing
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._outputs import Force, check_output
 from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
-from elspkit.errors import ElspError, ElspWarning, warn
-from elspkit.files.writing import replacing
 
 # The words that are printed for these JSON keys.
 _LABELS = {
@@ -106,9 +106,9 @@ def simulate(
 ) -> None:
     """Simulate policies under random demand, and print mean costs with confidence intervals."""
     from elspkit import simulation
-    from elspkit._seal import with_seal_at_the_end
     from elspkit.cli._options import typed_groups
     from elspkit.files.history import HISTORY, read_history
+    from elspkit.files.seal import with_seal_at_the_end
     from elspkit.simulation.demand import names_a_file, scaled
     from elspkit.simulation.policies.catalogue import as_policy
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
@@ -310,7 +310,7 @@ def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
 
 
 def _print(record: dict[str, Any], summary: str) -> None:
-    from elspkit._wording import plain_digits
+    from elspkit.base.wording import plain_digits
 
     console = plain_console()
     heading = {

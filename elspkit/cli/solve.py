@@ -11,11 +11,12 @@ from rich.console import Console
 from rich.table import Table
 
 import elspkit
+from elspkit.base.command import print_warning
+from elspkit.base.writing import check_writable
 from elspkit.cli._instance import Instance, pairs, takes_instance
 from elspkit.cli._outputs import Force, check_output
 from elspkit.cli._reports import print_figures, print_runs
-from elspkit.cli._shared import AsJson, plain_console, print_warning
-from elspkit.files.writing import check_writable
+from elspkit.cli._shared import AsJson, plain_console
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Options = Annotated[
@@ -66,7 +67,7 @@ def solve(
 ) -> None:
     """Find a schedule, verify it, and print it with its cost. Ctrl-C gives the best so far."""
     started = time.monotonic()
-    from elspkit.methods import named, require_provable, with_proof
+    from elspkit.solving import named, require_provable, with_proof
 
     given = {
         "effort": effort,
@@ -103,7 +104,7 @@ def solve(
             elspkit.save_solution(solution, path)
     finally:
         if as_json:
-            typer.echo(solution.to_json())
+            typer.echo(elspkit.solution_to_json(solution))
         else:
             _print_solution(solution)
     for path in files:
@@ -123,8 +124,9 @@ def compare(
     seconds: Annotated[bool, typer.Option("--seconds", help="Add each method's time.")] = False,
 ) -> None:
     """Solve by every method, and print each one's formula cost and its schedule's true cost."""
-    from elspkit._wording import plain_digits
-    from elspkit.methods import METHODS, option_defaults
+    from elspkit.base.wording import plain_digits
+    from elspkit.methods import METHODS
+    from elspkit.solving import option_defaults
 
     texts, names = _option_texts(option), method or list(METHODS)
     problem, values = instance.read_with(texts, option_defaults(names, texts))
@@ -172,7 +174,8 @@ def _option_texts(given: list[str] | None) -> dict[str, str]:
 
 
 def _print_solution(solution: "elspkit.Solution") -> None:
-    from elspkit._wording import headline, particulars, plain_digits
+    from elspkit.base.wording import plain_digits
+    from elspkit.solution import headline, particulars
 
     figures = {"method": solution.method, **headline(solution), **particulars(solution)}
     if solution.cost is not None and solution.classical:
@@ -202,7 +205,7 @@ def _output_files(asked: list[Path]) -> list[Path]:
 def _progress_bar() -> Iterator[Callable[[float, float], None]]:
     from rich.progress import Progress
 
-    from elspkit._wording import plain_digits
+    from elspkit.base.wording import plain_digits
 
     console = Console(stderr=True)
     if not console.is_terminal:  # Before rich 14.3, even a disabled bar prints an empty line.

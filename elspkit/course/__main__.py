@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from elspkit._layout import compendium_root
-from elspkit.cli._shared import plain_errors
+from elspkit.base.command import plain_errors
+from elspkit.base.layout import compendium_root
 from elspkit.course.copies import COURSE, write_copies
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)

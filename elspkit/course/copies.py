@@ -6,9 +6,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from elspkit._layout import files_in
-from elspkit.errors import ElspError
-from elspkit.files.writing import write_text
+from elspkit.base.errors import ElspError
+from elspkit.base.layout import files_in
+from elspkit.base.writing import write_text
 
 COURSE = Path("notebooks/course")
 TAG = "solution"

@@ -11,7 +11,7 @@ from uuid import uuid4
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.plots.style import COLOURS
 
 Draw = Callable[..., Figure]

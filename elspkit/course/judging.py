@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from elspkit.schedule import Schedule
+from elspkit.model.schedule import Schedule
 
 Judge = Callable[..., str | tuple[str, Schedule]]
 # Maps the hint for each common mistake to the wrong value that the mistake gives.
@@ -47,8 +47,10 @@ class NotAnswered(Exception):
 def require_answer(answer: Any) -> None:
     if answer is ...:
         raise NotAnswered
-    if isinstance(answer, Mapping | list | tuple):
-        for part in answer.values() if isinstance(answer, Mapping) else answer:
+    if isinstance(answer, Mapping):
+        answer = list(answer.values())
+    if isinstance(answer, list | tuple):
+        for part in answer:
             require_answer(part)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from elspkit.base.errors import ElspError
 from elspkit.course import explorer
 from elspkit.course.exercises import JUDGES
 from elspkit.course.judging import Judge, NotAnswered, TryAgain, require_answer
-from elspkit.errors import ElspError
+from elspkit.model.schedule import Schedule
 from elspkit.plots.style import COLOURS, MUTED, use_style
-from elspkit.schedule import Schedule
 
 RIGHT, WRONG, OPEN = "right", "not right yet", "not answered yet"
 _LOOKS = {RIGHT: ("✓", COLOURS[2]), WRONG: ("✗", COLOURS[1]), OPEN: ("○", MUTED)}

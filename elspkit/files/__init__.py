@@ -1,8 +1,9 @@
-"""Files in and out. docs/files.md lists what is understood.
+"""Files in and out. docs/files.md and docs/saving.md describe them.
 
-Reading: `instance`, `timeline` and `history` make a problem, a schedule and a demand history, and
-`matrix` a changeover matrix. All use the steps in `reader`.
+A user's data: `instance`, `run_table` and `history` make a problem, a schedule and a demand
+history, and `matrix` a changeover matrix. All use the steps in `reader`.
 
-Writing: `writing` replaces a file without risk to the old one, `sheets` writes CSV and xlsx, and
-`solutions` saves and loads a solution, in the layout of `solution_tables` unless it is JSON.
+Saved solutions: `solutions` saves and loads one. `record` has its plain values, which
+`solution_tables` lays out and `saved_tables` reads back. `saved_schedules` rebuilds the schedules,
+and `claims` judges what else the file says.
 """

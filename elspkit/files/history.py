@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, number
-from elspkit.errors import ProblemError
+from elspkit.base.checks import Floats, number
+from elspkit.base.errors import AS_FLAGS, ProblemError
+from elspkit.base.writing import protect
 from elspkit.files.matrix import places
 from elspkit.files.reader import vocabulary as known
-from elspkit.files.reader.answers import AS_FLAGS, spelt
+from elspkit.files.reader.answers import spelt
 from elspkit.files.reader.grid import Cell, Grid, listing
 from elspkit.files.reader.numerals import decimal_mark, read_number
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.periods import calendars, period_lengths
-from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.rows import is_blank
 from elspkit.files.reader.summaries import find_summaries, is_summary_label
 from elspkit.files.reader.units import Dimension, Unit, quantity_ratio, read_unit, translated, words
-from elspkit.files.writing import protect
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 HISTORY = "history"
 _DEMAND = Dimension(0, 1, -1)
@@ -33,7 +33,7 @@ _ENOUGH_DAYS = 4
 
 
 def read_history(
-    source: Path | pd.DataFrame, problem: Problem, reading: Reading
+    source: Path | pd.DataFrame, problem: Problem, reading: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each day's demand in the problem's measures, and notes on what was read."""
     name = "the demand history"
@@ -71,7 +71,7 @@ def _as_grid(frame: pd.DataFrame) -> Grid:
 
 
 def _read(
-    grid: Grid, top: int, columns: dict[str, int], problem: Problem, reading: Reading
+    grid: Grid, top: int, columns: dict[str, int], problem: Problem, reading: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
     """The days, and the labels of the rows that are totals or remarks."""
     filled = {k for row, cells in grid.rows.items() if row >= top for k in cells}
@@ -177,14 +177,16 @@ def _require_days(labels: Mapping[str, Sequence[str]]) -> None:
 
 
 def _find_header(
-    grids: Sequence[Grid], items: Sequence[str], reading: Reading
+    grids: Sequence[Grid], items: Sequence[str], reading: ReadOptions
 ) -> tuple[Grid, int, dict[str, int]]:
     names = set(items)
     found: dict[str, tuple[Grid, int, dict[str, int]]] = {}
     nearest: list[str] = []
     for grid in (grid for grid in grids if reading.sheet in (None, grid.sheet)):
-        is_short = len(grid.rows) < 2 * len(items) + _ROWS_SEARCHED
-        for view in (grid, grid.flipped()) if is_short else (grid,):
+        views = [grid]
+        if len(grid.rows) < 2 * len(items) + _ROWS_SEARCHED:  # It may have a row for each item.
+            views.append(grid.flipped())
+        for view in views:
             for top in list(view.rows)[:_ROWS_SEARCHED]:
                 bare = {k: _split_unit(view.cell(top, k), names)[0] for k in view.rows[top]}
                 if columns := places(bare.items(), items):
@@ -223,7 +225,7 @@ def _split_unit(header: Cell, items: Container[str]) -> tuple[str, str]:
     return (match[1], match[2]) if match and header.text not in items else (header.text, "")
 
 
-def _header_unit(cell: Cell, item: str, reading: Reading) -> Unit:
+def _header_unit(cell: Cell, item: str, reading: ReadOptions) -> Unit:
     _, own = _split_unit(cell, [item])
     unit = read_unit(text := reading.units.get(HISTORY, own), _DEMAND)
     if unit is None or unit.time not in ("", "day"):
@@ -237,7 +239,7 @@ def _header_unit(cell: Cell, item: str, reading: Reading) -> Unit:
 
 
 def _amount(
-    cell: Cell, mark: str, header: Unit, item: str, problem: Problem, reading: Reading
+    cell: Cell, mark: str, header: Unit, item: str, problem: Problem, reading: ReadOptions
 ) -> float:
     label = f"{cell.address}, item {item!r}: demand"
     written, beside = (0.0, "") if cell.text and is_blank(cell) else read_number(cell, mark)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import MOST_ITEMS, Floats, number
-from elspkit.errors import ProblemError
+from elspkit.base.checks import MOST_ITEMS, Floats, number
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.answers import either, spelt
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.fields import INSTANCE, Field
@@ -17,8 +17,8 @@ from elspkit.files.reader.grid import Grid
 from elspkit.files.reader.headers import BEST, meanings
 from elspkit.files.reader.headings import find_headings
 from elspkit.files.reader.layout import names_items
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.questions import Questions
-from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.remarks import ask_about_remarks, stated_number
 from elspkit.files.reader.rows import ask_about_rows, find_items
 from elspkit.files.reader.table import Table, find_table
@@ -29,7 +29,7 @@ from elspkit.files.reader.values import (
     in_one_measure,
     read_values,
 )
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # Headings, totals and items without demand take rows too.
 MOST_ROWS = 4 * MOST_ITEMS
@@ -48,7 +48,7 @@ class Items(NamedTuple):
     measures: list[str]
 
 
-def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
+def read_problem(path: Path, reading: ReadOptions, machines: int = 1) -> Problem:
     table, values, measures = read_items(reading.grids(path, MOST_ROWS), reading)
     names = [name.text for name in table.names]
     try:
@@ -68,7 +68,7 @@ def read_problem(path: Path, reading: Reading, machines: int = 1) -> Problem:
         raise ProblemError(" ".join([f"{error}.", *clues]).removesuffix(".")) from None
 
 
-def read_items(grids: Sequence[Grid], reading: Reading, more: Sequence[Field] = ()) -> Items:
+def read_items(grids: Sequence[Grid], reading: ReadOptions, more: Sequence[Field] = ()) -> Items:
     """The five quantities, and `more` columns, which `reading` must point to.
 
     It reads on past each question, so that one error can list them all.

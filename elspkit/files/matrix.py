@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterable, Sequence
 
 import pandas as pd
 
-from elspkit._checks import number
-from elspkit.errors import ProblemError
+from elspkit.base.checks import number
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.answers import either
 from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.headers import bare
 from elspkit.files.reader.numerals import SIXTIETHS, decimal_mark, read_number
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.units import Dimension, Unit, parse_unit, read_unit, words
 
 MATRICES = {"changeover_time": Dimension(0, 0, 1), "changeover_cost": Dimension(1, 0, 0)}
@@ -21,7 +21,7 @@ _UNIT_IN_TITLE = re.compile(r"[a-z]+s|min|thousand|million|h:mm")
 
 
 def read_matrix(
-    grids: Sequence[Grid], name: str, items: Sequence[str], reading: Reading, title: str
+    grids: Sequence[Grid], name: str, items: Sequence[str], reading: ReadOptions, title: str
 ) -> tuple[pd.DataFrame, list[str]]:
     """The matrix, and notes on what was read. `title`, the file's name, may state the unit."""
     found = [(grid, *at) for grid in grids if (at := _find_matrix(grid, items))]
@@ -114,7 +114,7 @@ def _units(name: str, *texts: str) -> str:
     return either({"units": {name: text}} for text in texts)
 
 
-def _matrix_unit(name: str, titles: list[str], reading: Reading) -> Unit:
+def _matrix_unit(name: str, titles: list[str], reading: ReadOptions) -> Unit:
     """As the option says; or else as the first title says that has a unit among its words."""
     dimension = MATRICES[name]
     if name in reading.units:

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
+from elspkit.base.writing import check_writable
 from elspkit.files.sheets import TABLE_FORMATS, guarded, write_items
-from elspkit.files.writing import check_writable
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:

@@ -10,14 +10,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from elspkit._groups import Group
-from elspkit._record import SLOWING, Record, machine_records, require_known_version
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.numerals import decimal_mark, read_number
+from elspkit.files.record import SLOWING, Record, machine_records, require_known_version
 from elspkit.files.sheets import unguarded
-from elspkit.problem import Problem
-from elspkit.schedule import Run
+from elspkit.model.groups import Group
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
 
 _ITEM_DATA = ("item_number", *Problem.UNITS)
 _OF_A_RUN = (*Run._fields[1:], "lot_size", *SLOWING)
@@ -34,8 +34,9 @@ def read_about(grids: Sequence[Grid]) -> Record:
     """
     flat, pairs = _find(grids, "about"), _find(grids, "key", "value")
     texts: dict[str, str] = defaultdict(str)
-    for row in _rows(pairs) if pairs else ():
-        texts[row["key"].text if "key" in row else ""] += _text(row.get("value"))
+    if pairs:
+        for row in _rows(pairs):
+            texts[row["key"].text if "key" in row else ""] += _text(row.get("value"))
     text = "".join(unguarded(_text(row.get("about"))) for row in _rows(flat)) if flat else ""
     try:
         if _MARK in texts:

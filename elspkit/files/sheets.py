@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from elspkit.files.writing import replacing
+from elspkit.base.writing import replacing
 
 Rows = Sequence[Sequence[Any]]
 TABLE_FORMATS = (".csv", ".xlsx")

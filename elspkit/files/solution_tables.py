@@ -1,4 +1,4 @@
-"""The record of `Solution.to_json` as a JSON file, a CSV file or a workbook, each with its seal.
+"""The record of `solution_to_json` as a JSON file, a CSV file or a workbook, each with its seal.
 
 In the tables, which `saved_tables` reads back, the runs and the items' data become rows that a
 person can read and edit. The rest of the record stays JSON, under the heading `about`.
@@ -9,11 +9,11 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from elspkit._record import SLOWING
-from elspkit._seal import BLANK, sealed
+from elspkit.files.record import SLOWING, solution_to_json
+from elspkit.files.seal import BLANK, sealed
 from elspkit.files.sheets import Rows, write_csv, write_workbook
-from elspkit.problem import Problem
-from elspkit.schedule import Run
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
 from elspkit.solution import Solution
 
 # Excel cuts a cell off at 32,767 characters, so longer JSON goes on in the cells below. Escapes
@@ -24,7 +24,7 @@ _NOT_ALONE = "These runs need the sheets items and about, which have their rules
 
 
 def write_json(solution: Solution, path: Path) -> None:
-    record = {"checksum": BLANK} | json.loads(solution.to_json())
+    record = {"checksum": BLANK} | json.loads(solution_to_json(solution))
     path.write_bytes(sealed(f"{json.dumps(record, indent=2)}\n".encode(), solution.problem))
 
 
@@ -34,7 +34,7 @@ def write_tables(solution: Solution, path: Path) -> None:
 
 
 def _write_unsealed(solution: Solution, path: Path) -> None:
-    record = json.loads(solution.to_json())
+    record = json.loads(solution_to_json(solution))
     problem = record["problem"]
     data = zip(problem.pop("items"), *(problem.pop(field) for field in Problem.UNITS), strict=True)
     items = {item: [number, *values] for number, (item, *values) in enumerate(data, start=1)}

@@ -1,6 +1,6 @@
 """Save solutions and load them again. docs/saving.md describes the formats.
 
-Each format holds the whole record of `Solution.to_json`, laid out in its own way.
+Each format holds the whole record of `solution_to_json`, laid out in its own way.
 """
 
 import json
@@ -11,31 +11,31 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from elspkit._claim import Claim
-from elspkit._defaults import DAYS_PER_YEAR
-from elspkit._groups import as_groups
-from elspkit._record import (
-    Record,
-    as_saved_solution,
-    machine_records,
-    read_claim,
-    require_known_version,
-)
-from elspkit._saved_claims import with_saved_claims
-from elspkit.errors import ElspError, ProblemError, ScheduleError, warn
+from elspkit.base.defaults import DAYS_PER_YEAR
+from elspkit.base.errors import ElspError, ProblemError, ScheduleError, warn
+from elspkit.base.writing import check_writable, replacing
+from elspkit.files.claims import Claim, judged, other_data
 from elspkit.files.reader.decoding import decode
 from elspkit.files.reader.fields import SCHEDULE
 from elspkit.files.reader.opening import read_grids
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.table import find_table
 from elspkit.files.reader.units import Calendar
+from elspkit.files.record import (
+    Record,
+    as_saved_solution,
+    machine_records,
+    require_known_version,
+)
+from elspkit.files.run_table import read_run_table
+from elspkit.files.saved_schedules import read_claim
 from elspkit.files.saved_tables import read_about, read_tables
-from elspkit.files.solution_tables import write_tables
-from elspkit.files.timeline import read_timeline
-from elspkit.files.writing import check_writable, replacing
-from elspkit.problem import Problem
-from elspkit.schedule import TOLERANCE, Schedule
-from elspkit.solution import Solution, from_record
+from elspkit.files.seal import with_seal_at_the_end
+from elspkit.files.solution_tables import write_json, write_tables
+from elspkit.model.groups import as_groups
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import TOLERANCE, Schedule
+from elspkit.solution import Solution
 
 DATA_FORMATS, CHART_FORMATS = (".csv", ".xlsx", ".json"), (".png", ".pdf", ".svg")
 _BEYOND_CLASSICAL = ("model", "rules", "machines", "charges")
@@ -60,11 +60,12 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
         raise ScheduleError(f"{path}: a solution without a schedule can only be saved as JSON")
     with replacing(path) as draft:
         if suffix == ".json":
-            draft.write_text(solution.to_json() + "\n", encoding="utf-8")
+            write_json(solution, draft)
         elif suffix in CHART_FORMATS:
-            from elspkit.plots.timeline import gantt_file
+            from elspkit.plots.cycle import gantt_file
 
-            draft.write_bytes(gantt_file(solution, suffix[1:]))
+            picture = gantt_file(solution._chart(), suffix[1:])
+            draft.write_bytes(with_seal_at_the_end(picture, solution.problem))
         else:
             write_tables(solution, draft)
 
@@ -88,9 +89,37 @@ def load_solution(path: str | os.PathLike[str], *, encoding: str | None = None) 
     """
     with _naming(path):
         if (record := _read_json(Path(path), encoding)) is not None:
-            return from_record(record)
+            return _from_record(record)
         grids = read_grids(Path(path), encoding)
-        return from_record(*read_tables(grids, read_about(grids)))
+        return _from_record(*read_tables(grids, read_about(grids)))
+
+
+def solution_from_json(text: str) -> Solution:
+    """Read a solution of any format version from a string, as `load_solution` does from a file.
+
+    Parameters
+    ----------
+    text : str
+        What `solution_to_json` gave, or `elspkit solve --json` printed.
+
+    Returns
+    -------
+    Solution
+        Its schedules are verified and costed afresh.
+    """
+    with as_saved_solution():
+        return _from_record(json.loads(text))
+
+
+def _from_record(record: Record, contradictions: tuple[str, ...] = ()) -> Solution:
+    require_known_version(record["format_version"])
+    claim = judged(read_claim(record, None, contradictions), record)
+    return replace(
+        claim,
+        method=record["method"],
+        formula_cost=float(record["formula_cost"]),
+        notes=(*record["notes"], *claim.notes),
+    ).verified()
 
 
 def load_schedule(
@@ -132,9 +161,9 @@ def load_schedule(
         Feasible or not: see its `faults`. Columns that contradict each other raise `ScheduleError`.
     """
 
-    def reading() -> Reading:
+    def reading() -> ReadOptions:
         calendar = Calendar(days_per_week=days_per_week, days_per_year=days_per_year)
-        return Reading(
+        return ReadOptions(
             calendar,
             decimal=decimal,
             encoding=encoding,
@@ -168,13 +197,16 @@ class PlanFile:
     plant: Callable[[int], Problem] | None
     cycle_days: float | None
     tolerance: float
-    reading: Callable[[], Reading]
+    reading: Callable[[], ReadOptions]
 
     def judge(self) -> Claim:
         """What it may claim, feasible or not."""
         claim, record = self.read()
         with _naming(self.path):
-            return with_saved_claims(replace(claim, rounding=self.tolerance), record)
+            saved = None
+            if claim.charges and other_data(claim, record):
+                saved = read_claim(record, None, tolerance=self.tolerance)
+            return judged(replace(claim, rounding=self.tolerance), record, saved)
 
     def read(self) -> tuple[Claim, Record]:
         """Its schedules, and its record, which is empty for a user's table of runs."""
@@ -188,13 +220,14 @@ class PlanFile:
             machines = machine_records(record)
             if not record.get("feasible", True) and not record.get("runs"):
                 raise ScheduleError("the saved solution has no schedule")
-            for machine in machines if self.cycle_days is not None else ():
-                machine["cycle_days"] = self.cycle_days
+            if self.cycle_days is not None:
+                for machine in machines:
+                    machine["cycle_days"] = self.cycle_days
         problem = self._problem(record)
         with _naming(self.path):
             return read_claim(record, problem, (), self.tolerance), record
 
-    def _from_table(self, reading: Reading) -> tuple[Claim, Record]:
+    def _from_table(self, reading: ReadOptions) -> tuple[Claim, Record]:
         with _naming(self.path):
             grids = reading.grids(Path(self.path))
             about = read_about(grids)
@@ -205,7 +238,9 @@ class PlanFile:
             if problem is None or not classical:
                 record, faults = read_tables(grids, about, self.cycle_days, reading.decimal)
                 claim = read_claim(record, problem, faults, self.tolerance)
-                return replace(claim, notes=claim.notes + (_NO_OPTION,) * options), record
+                if options:
+                    claim = replace(claim, notes=(*claim.notes, _NO_OPTION))
+                return claim, record
             # A classical plan that has lost its saved layout is still a table of runs.
             with suppress(ElspError), as_saved_solution():
                 if not options:
@@ -214,7 +249,7 @@ class PlanFile:
                     return read_claim(record, problem, faults, self.tolerance), record
             calendar = replace(reading.calendar, hours_per_day=problem.hours_per_day)
             table = find_table(grids, SCHEDULE, replace(reading, calendar=calendar))
-            return read_timeline(table, problem, self.cycle_days, self.tolerance), about
+            return read_run_table(table, problem, self.cycle_days, self.tolerance), about
 
     def _problem(self, record: Record) -> Problem | None:
         """The plant for this record. Its own errors do not name this file."""

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 
 # Larger numbers could overflow in the checker.
 _HUGE = 1e50
@@ -23,7 +23,7 @@ class Curve:
         _require(all(map(_is_count, map(abs, self.points))), "points must be whole numbers")
         _require(all(a < b for a, b in pairwise(self.points)), "points must rise")
         _require(all(abs(value) < _HUGE for value in self.values), "values must be finite")
-        vars(self)["values"] = tuple(map(float, self.values))
+        object.__setattr__(self, "values", tuple(map(float, self.values)))
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Host:
         _require(len(names) == len(self.members) == size, "a host is one item, or two with a lead")
         _require(1 / _HUGE < self.step < _HUGE, "a step must be finite and above zero")
         # As a whole number, it would make the checker's products wrap around.
-        vars(self)["step"] = float(self.step)
+        object.__setattr__(self, "step", float(self.step))
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,15 +73,18 @@ class Certificate:
         its potentials. With none, it gives the capacity bound at best.
     notes : tuple of str, default ()
         What the search left out.
+    stopped : bool, default False
+        Whether Ctrl-C ended the search.
     """
 
     time_price: float
     hosts: tuple[Host, ...] = ()
     notes: tuple[str, ...] = ()
+    stopped: bool = False
 
     def __post_init__(self) -> None:
         _require(abs(self.time_price) < _HUGE, "the time price must be finite")
-        vars(self)["time_price"] = float(self.time_price)
+        object.__setattr__(self, "time_price", float(self.time_price))
 
     def to_record(self) -> dict[str, Any]:
         """The plain values that a saved solution holds."""
@@ -102,7 +105,12 @@ class Certificate:
         """
         try:
             hosts = tuple(map(_host, record["hosts"]))
-            return cls(record["time_price"], hosts, tuple(record.get("notes", ())))
+            return cls(
+                record["time_price"],
+                hosts,
+                tuple(record.get("notes", ())),
+                record.get("stopped") is True,
+            )
         except KeyError as error:
             raise ElspError(f"the certificate is damaged: it has no {error}") from None
         except TypeError as error:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit.errors import ElspError
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError
 from elspkit.interference.certificate import Certificate, Curve, Host
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # Each price, and then the bound, is lowered by this share of the largest terms that went into it.
 # Rounding in double precision is about a ten-thousandth of that.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.interference.plant import Plant
 from elspkit.interference.unknowns import Spline, Term, Unknowns, worst_in_groups
 

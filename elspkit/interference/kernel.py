@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit._compiling import compiled
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.compiling import compiled
 
 
 @compiled

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from elspkit._checks import Floats
-from elspkit.bounds import priced_bound, priced_cycles, setup_time_price
-from elspkit.costs import holding_slopes
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.costs import holding_slopes, priced_bound, priced_cycles, setup_time_price
+from elspkit.model.problem import Problem
 
 # A pair whose cycles differ more would need too long a lattice.
 _WIDEST_RATIO = 8

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.interference.certificate import Certificate, Curve, Host, Member
 from elspkit.interference.host import HostModel, MemberModel, Mesh, Prices
 from elspkit.interference.plant import Plant

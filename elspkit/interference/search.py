@@ -12,16 +12,16 @@ import numpy as np
 from scipy import sparse
 from tqdm import tqdm
 
-from elspkit._checks import Floats, number
-from elspkit._progress import progress_bar
-from elspkit._wording import plain_digits
-from elspkit.bounds import setup_time_price
-from elspkit.errors import ElspError
+from elspkit.base.checks import Floats, number
+from elspkit.base.errors import ElspError
+from elspkit.base.progress import progress_bar
+from elspkit.base.wording import plain_digits
+from elspkit.costs import setup_time_price
 from elspkit.interference.certificate import Certificate
 from elspkit.interference.host import Mesh
 from elspkit.interference.plant import Plant
 from elspkit.interference.programme import Cuts, Programme, stacked
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # At an effort of 1. A round's time grows with its cuts and with the items that each host prices,
 # so the budget is counted in those.
@@ -76,7 +76,8 @@ def find_certificate(
         try:
             notes = search.run()
         except KeyboardInterrupt:
-            notes = ("The proof was stopped by Ctrl-C: this is the best bound so far.",)
+            note = "The proof was stopped by Ctrl-C: this is the best bound so far."
+            return replace(search.certificate, notes=(note,), stopped=True)
     return replace(search.certificate, notes=notes)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 
 # Columns and their coefficients, each one for all rows or an array with one a row.
 Term = tuple[Any, Any]

@@ -1,11 +1,11 @@
 """The published methods: what each is called, what it does and whose it is."""
 
-from elspkit._method import Method
 from elspkit.methods import sequences, two_products
 from elspkit.methods.basic_period import dynamic_program, from_common_cycle, geng_vickson, rounding
 from elspkit.methods.basic_period.elmaghraby import elmaghraby
 from elspkit.methods.basic_period.larraneta_onieva import larraneta_onieva
 from elspkit.methods.common_cycle import common_cycle
+from elspkit.methods.records import Method
 from elspkit.methods.segerstedt import segerstedt
 
 PUBLISHED = {

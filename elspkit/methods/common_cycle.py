@@ -5,7 +5,7 @@
 days. The runs never overlap, so the formula cost is the true cost.
 """
 
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.scheduling.building import frequency_solution
 from elspkit.solution import Solution
 

@@ -14,10 +14,10 @@ import math
 
 import numpy as np
 
-from elspkit._checks import Floats, number
+from elspkit.base.checks import Floats, number
+from elspkit.base.errors import ElspError
 from elspkit.costs import economic_cycle, holding_slopes, shortest_cycle
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 __all__ = ["common_cycle_excess", "excess_bounds", "gallego_condition", "jones_inman_condition"]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from elspkit._checks import Integers, number
+from elspkit.base.checks import Integers, number
+from elspkit.base.errors import ElspError
 from elspkit.costs import formula_cost
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 __all__ = ["best_powers_of_two"]
 

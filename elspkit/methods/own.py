@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elspkit._claim import differences
-from elspkit._labels import as_pandas
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.base.errors import ElspError
+from elspkit.base.labels import as_pandas
+from elspkit.model.problem import Problem, differences
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import frequency_solution, stated_solution
 from elspkit.solution import Solution
 

@@ -20,8 +20,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from elspkit import costs
-from elspkit._checks import Floats, Integers, PerItem
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, Integers, PerItem
+from elspkit.model.problem import Problem
 from elspkit.scheduling.building import frequency_solution
 from elspkit.solution import Solution
 

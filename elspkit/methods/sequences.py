@@ -33,13 +33,12 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog, minimize_scalar
 
-from elspkit._checks import Integers
-from elspkit.bounds import setup_time_price
-from elspkit.costs import best_cycle, formula_cost, holding_slopes, shortest_cycle
-from elspkit.errors import ElspError
+from elspkit.base.checks import Integers
+from elspkit.base.errors import ElspError
+from elspkit.costs import best_cycle, formula_cost, holding_slopes, setup_time_price, shortest_cycle
 from elspkit.methods.basic_period.loading import stack
 from elspkit.methods.basic_period.rounding import power_of_two_plan
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.scheduling.building import sequence_positions, stated_solution
 from elspkit.scheduling.packing import run_lengths
 from elspkit.scheduling.polishing import MOST_RUNS_POLISHED, polish
@@ -170,8 +169,10 @@ def _positions(problem: Problem, sequence: Iterable[Any] | None) -> Integers:
 
 
 def _zero_switch(problem: Problem, sequence: Integers) -> tuple[Timing, list[str]]:
-    limit = f"With more than {MOST_RUNS_OPTIMISED} runs, idle times are not optimised."
-    return zero_switch_timing(problem, sequence), [limit] * (len(sequence) > MOST_RUNS_OPTIMISED)
+    notes = []
+    if len(sequence) > MOST_RUNS_OPTIMISED:
+        notes.append(f"With more than {MOST_RUNS_OPTIMISED} runs, idle times are not optimised.")
+    return zero_switch_timing(problem, sequence), notes
 
 
 def _solution(problem: Problem, method: str, timing: Timing, notes: list[str]) -> Solution:

@@ -18,14 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from elspkit.costs import best_cycle, economic_cycle, holding_slopes, shortest_cycle
 from elspkit.methods.basic_period.loading import reserved_plan
 from elspkit.methods.basic_period.multipliers import nearest_whole, own_cycles
 from elspkit.methods.basic_period.plan import plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
-from elspkit.problem import Problem
-from elspkit.schedule import Run, Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.timing import zero_switch_timing
 from elspkit.solution import Solution
 
@@ -122,7 +123,7 @@ def _solution(problem: Problem, method: str, lots: _Lots) -> Solution:
         problem=problem,
         method=method,
         formula_cost=lots.cost,
-        schedule=schedule,
+        schedules=[schedule] if schedule else [],
         runs_as_stated=as_stated,
         notes=tuple(notes),
     )

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import typer
 
-from elspkit._layout import compendium_root
-from elspkit.cli._shared import plain_errors
-from elspkit.errors import ElspError
+from elspkit.base.command import plain_errors
+from elspkit.base.errors import ElspError
+from elspkit.base.layout import compendium_root
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 

@@ -5,8 +5,8 @@ import os
 from importlib.metadata import version
 from pathlib import Path
 
-from elspkit._layout import LIBRARY_STAMP, files_in
-from elspkit.files.writing import replacing, write_text
+from elspkit.base.layout import LIBRARY_STAMP, files_in
+from elspkit.base.writing import replacing, write_text
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS, _FILES = ("notebooks", "data"), ("dvc.yaml", "params.yaml", ".dvc/config", ".dvcignore")

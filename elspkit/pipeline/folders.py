@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 
 
 def require_replaceable(folder: Path) -> None:

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 
 _PICTURES = "figures/**/*.png"
 _GENERATED = ("results/**/*", _PICTURES, "metrics/*.json", "docs/replication.md", "README.md")

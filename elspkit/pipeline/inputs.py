@@ -9,7 +9,7 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.pipeline.repository import Stage, open_repo
 
 WATCHER = Path(__file__).with_name("watcher.py")

@@ -13,8 +13,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-from elspkit._layout import EXECUTED, EXPORTED, METRICS
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
+from elspkit.base.layout import EXECUTED, EXPORTED, METRICS
 from elspkit.pipeline import inputs
 from elspkit.pipeline.folders import replace_folders, require_replaceable
 from elspkit.pipeline.freshness import keep_same_pictures

@@ -13,7 +13,7 @@ from papermill.translators import PythonTranslator
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 
 INJECTED = "injected-parameters"  # papermill's tag
 

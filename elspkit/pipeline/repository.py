@@ -9,7 +9,7 @@ from typing import Any
 from dvc.exceptions import DvcException
 from dvc.repo import Repo
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.pipeline.compendium import allow_no_git
 
 Stage = Any  # DVC's class of that name

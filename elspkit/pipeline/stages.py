@@ -18,9 +18,9 @@ from pathlib import Path
 from dvc.repo.reproduce import get_active_graph, plan_repro
 from rich.console import Console
 
-from elspkit._cores import THREADS_VARIABLE, thread_count
-from elspkit.errors import ElspError
-from elspkit.files.writing import write_text
+from elspkit.base.cores import THREADS_VARIABLE, thread_count
+from elspkit.base.errors import ElspError
+from elspkit.base.writing import write_text
 from elspkit.pipeline.compendium import stamp_library
 from elspkit.pipeline.progress import Board
 from elspkit.pipeline.repository import Stage, open_repo
@@ -55,7 +55,9 @@ def run_pipeline(root: Path, names: list[str], jobs: int | None, console: Consol
 
 def _run_all(needs: dict[Stage, set[Stage]], jobs: int, board: Board) -> dict[Stage, str]:
     """Each stage's outcome: "done", "failed", "skipped", or "" if it was up to date."""
-    waiting, due, outcomes = list(needs), set[Stage](), dict[Stage, str]()
+    waiting = list(needs)
+    due: set[Stage] = set()
+    outcomes: dict[Stage, str] = {}
     running: dict[Future[str], Stage] = {}
 
     def end(stage: Stage, outcome: str, detail: str = "") -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.plots.style import COLOURS, shortened
 
 if TYPE_CHECKING:  # xarray is slow to load, and the other plots do without it.

@@ -8,7 +8,7 @@ from string import ascii_lowercase
 
 import pandas as pd
 
-from elspkit._wording import plain_digits, without_math
+from elspkit.base.wording import plain_digits, without_math
 from elspkit.replication.ledger import BETWEEN_NOTES, Entry
 
 # Translucent, so that they work on light and dark pages. A mark repeats each colour's message.

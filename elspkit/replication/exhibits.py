@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elspkit._layout import EXPORTED, METRICS, PUBLISHED, compendium_root
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
+from elspkit.base.layout import EXPORTED, METRICS, PUBLISHED, compendium_root
+from elspkit.base.writing import replacing, write_text
 from elspkit.files.sheets import guarded
-from elspkit.files.writing import replacing, write_text
 from elspkit.replication.display import claims_html, plain_html, show, table_html
 from elspkit.replication.latex import latex_table
 from elspkit.replication.ledger import FIGURE_NOTE, MATCHES, SPREAD, Entry, compare, exhibit_path

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.replication.published import Cells, Note, Paper, correction, parse_cells
 
 VERDICTS = {

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from elspkit.base.errors import ElspError
+
 # The notebooks of the first release import `compendium_root` from here.
-from elspkit._layout import PUBLISHED, compendium_root  # noqa: F401
-from elspkit.errors import ElspError
+from elspkit.base.layout import PUBLISHED, compendium_root  # noqa: F401
 from elspkit.files.sheets import unguarded
 
 NOTE_KINDS = (

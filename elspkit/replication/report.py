@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from elspkit.files.writing import write_text
+from elspkit.base.writing import write_text
 from elspkit.replication.display import as_printed
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import (

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers, PerItem, per_item, whole_number
+from elspkit.base.checks import Floats, Integers, PerItem, per_item, whole_number
+from elspkit.base.errors import ScheduleError
 from elspkit.costs import best_cycle, formula_cost
-from elspkit.errors import ScheduleError
-from elspkit.problem import Problem
-from elspkit.schedule import Run, Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.packing import pack, run_lengths
 from elspkit.scheduling.polishing import polish
 from elspkit.scheduling.sequencing import good_sequence
@@ -89,8 +90,8 @@ def time_sequence(problem: Problem, sequence: Iterable[Any], *, groups: Any = ()
     {'A': 1, 'B': 1, 'C': 1, 'D': 2, 'E': 1}
     """
     if groups and isinstance(sequence, Iterable):
-        # An upward import: the timing of joint runs lies with the search for them.
-        from elspkit.variants.joint_runs.timing import time_joint_sequence
+        # It imports Numba, which takes a while.
+        from elspkit.scheduling.joint.timing import time_joint_sequence
 
         return time_joint_sequence(problem, [str(name) for name in sequence], groups)
     timing = zero_switch_timing(problem, sequence_positions(problem, sequence))
@@ -118,9 +119,9 @@ def stated_solution(
         problem=problem,
         method=method,
         formula_cost=float(cost),
-        schedule=schedule,
+        schedules=[schedule],
         runs_as_stated=True,
-        notes=notes,
+        notes=tuple(notes),
     )
 
 
@@ -134,16 +135,18 @@ def frequency_solution(
 ) -> Solution:
     """What a method that chooses frequencies returns: their formula cost, and a schedule."""
     values = per_item("frequency", frequencies, problem.items)
-    schedule: Schedule | None
     try:
         schedule, packs, remarks = _build(problem, _whole_frequencies(problem, values), seed)
+        schedules = [schedule]
     except ScheduleError as error:
-        schedule, packs, remarks = None, None, [f"There is no schedule: {error}."]
+        schedules = []
+        packs = None
+        remarks = [f"There is no schedule: {error}."]
     return Solution(
         problem=problem,
         method=method,
         formula_cost=float(formula_cost(problem, values)),
-        schedule=schedule,
+        schedules=schedules,
         runs_as_stated=packs,
         notes=(*notes, *remarks),
     )

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from elspkit._checks import Floats, Integers
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, Integers
+from elspkit.model.problem import Problem
 
 _SLACK = 1e-11
 # Effort is counted in steps and never in seconds, so results do not depend on the machine.

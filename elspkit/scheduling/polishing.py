@@ -12,8 +12,8 @@ are linear in (c, w, y), but the cost is not convex, so SLSQP finds a local opti
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
-from elspkit._checks import Floats
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.model.problem import Problem
 from elspkit.scheduling.timing import Timing
 
 MOST_RUNS_POLISHED = 64

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from elspkit.errors import NoOptimumError
+from elspkit.base.errors import NoOptimumError
 
 # The position in the problem of each run's item.
 Order = tuple[int, ...]

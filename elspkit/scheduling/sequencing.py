@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, Integers
+from elspkit.model.problem import Problem
 from elspkit.scheduling.packing import search_gaps
 from elspkit.scheduling.searching import Moves, Order, cheaper, descend
 from elspkit.scheduling.timing import Timing, zero_switch_timing

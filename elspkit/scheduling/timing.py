@@ -32,12 +32,13 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq, lsq_linear, nnls
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ScheduleError
 from elspkit.costs import best_cycle, holding_slopes
-from elspkit.errors import ScheduleError
-from elspkit.problem import Problem
-from elspkit.rules import NO_RULES, Rules, setups
-from elspkit.schedule import Run, Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.rules import NO_RULES, Rules, setups
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.searching import cheapest_cycle
 
 # The least-squares problem is dense, and its time grows with the cube of the runs.

@@ -19,7 +19,7 @@ them in the engine, and labels the result. Imports point down this list:
 - `compiling`: Numba and its cache.
 """
 
-from elspkit._groups import Group
+from elspkit.model.groups import Group
 from elspkit.simulation.experiments.sweeping import sweep
 from elspkit.simulation.experiments.tuning import Tuning, tune
 from elspkit.simulation.interface import idle, make, make_jointly, partners_below

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats
-from elspkit.errors import warn
+from elspkit.base.checks import Floats
+from elspkit.base.errors import warn
 from elspkit.simulation.engine.output import Figures
 from elspkit.simulation.setting import Setting
 
@@ -21,7 +21,9 @@ def warn_of_backlog(
     """One warning for all scenarios. In a sweep, `places` has the scenarios of each setting."""
     if not any(setting.backorders for setting in settings):
         return
-    named, labels, found = Figures(*figures), np.array(names), []
+    named = Figures(*figures)
+    labels = np.array(names)
+    found = []
     opening = np.minimum(named.opening_stock, 0).mean(axis=1)
     closing = np.minimum(named.closing_stock, 0).mean(axis=1)
     for setting, scenarios in zip(settings, places, strict=True):
@@ -33,8 +35,9 @@ def warn_of_backlog(
         found += [(worst[k], setting.days, labels[scenarios][k]) for k in np.flatnonzero(growing)]
     if found:
         gain, length, name = max(found)
-        others = f" and {len(found) - 1} more" * (len(found) > 1)
+        if len(found) > 1:
+            name += f" and {len(found) - 1} more"
         warn(
-            f"the backlog keeps growing for {name}{others}: by up to {gain:,.0f} days of an item's "
+            f"the backlog keeps growing for {name}: by up to {gain:,.0f} days of an item's "
             f"demand in {length:,} days. The cost per day then depends on the number of days"
         )

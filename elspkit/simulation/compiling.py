@@ -8,8 +8,8 @@ from typing import Any
 
 from numba.extending import register_jitable
 
-from elspkit._compiling import Function, compiled
-from elspkit._layout import files_in
+from elspkit.base.compiling import Function, compiled
+from elspkit.base.layout import files_in
 
 
 def jitable(function: Function) -> Function:

@@ -20,13 +20,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from elspkit._checks import Floats, Integers
-from elspkit.errors import ElspError, ProblemError
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError, ProblemError
 from elspkit.files.history import read_history
 from elspkit.files.matrix import places
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.units import Calendar
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.simulation.compiling import machine_code
 from elspkit.simulation.cut_normal import before_the_cut
 from elspkit.simulation.policies.base import item_values
@@ -55,7 +55,9 @@ class Demand:
         if names_a_file(demand):
             demand = Path(demand)
         if isinstance(demand, Path | pd.DataFrame):
-            reading = Reading(Calendar(problem.hours_per_day, days_per_year=problem.days_per_year))
+            reading = ReadOptions(
+                Calendar(problem.hours_per_day, days_per_year=problem.days_per_year)
+            )
             demand, _ = read_history(demand, problem, reading)
         if not isinstance(demand, str):
             history = _checked_history(problem, demand)

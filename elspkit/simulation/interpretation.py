@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import ClassVar
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +15,7 @@ class Reading:
     The papers, such as Vidal-Carreras & Garcia-Sabater (2009), leave these choices open. The first
     three apply to every policy, and the others only to a `Rule`, which defines Smax, the
     order-up-to level. The first value of each is the default. `PAPER_READING` is the interpretation
-    that is calibrated to the published costs. This class has nothing to do with reading files.
+    that is calibrated to the published costs.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ class Reading:
             "truncation": ("daily", "after-a-day", "new-shortage"),
             "idling": ("all-full", "next-full", "until-reorder"),
             "joint_end": ("lead", "first", "last"),
-            "levels": ("by-run", "alone", "joint"),
+            "levels": ("alone", "by-run", "joint"),
         }
     )
 

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from elspkit.errors import ElspError, warn
-from elspkit.schedule import Schedule
+from elspkit.base.errors import ElspError, warn
+from elspkit.model.schedule import Schedule
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fixed_cycle import FixedCycle, scheduled_groups
 from elspkit.simulation.policies.groups import item_table

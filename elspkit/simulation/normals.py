@@ -21,7 +21,7 @@ from numba.np.random._constants import (
     ziggurat_nor_r,
 )
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from elspkit.simulation.compiling import jitable
 
 _SIGNED_WIDTH = np.concatenate((wi_double, -wi_double))

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit._defaults import DEMAND, VARIATION
-from elspkit._groups import require_fit
-from elspkit.errors import ProblemError
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.defaults import DEMAND, VARIATION
+from elspkit.base.errors import ProblemError
+from elspkit.model.groups import require_fit
 from elspkit.simulation.demand import Demand
 from elspkit.simulation.engine.runner import Engine
 from elspkit.simulation.policies import cycle_control as control

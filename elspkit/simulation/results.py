@@ -17,10 +17,10 @@ import pandas as pd
 import xarray as xr
 from scipy.special import stdtrit
 
-from elspkit._checks import Integers, number
-from elspkit._defaults import CONFIDENCE
-from elspkit.errors import ElspError
-from elspkit.files.writing import replacing
+from elspkit.base.checks import Integers, number
+from elspkit.base.defaults import CONFIDENCE
+from elspkit.base.errors import ElspError
+from elspkit.base.writing import replacing
 from elspkit.simulation.engine.output import IDLE_TIME, LOG_COLUMNS, Output
 from elspkit.simulation.setting import Setting
 

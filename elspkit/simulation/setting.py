@@ -1,18 +1,17 @@
 """All that the scenarios of one simulation share: the problem, its demand and the options."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers, fraction, whole_number
-from elspkit._defaults import DEMAND, VARIATION
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, Integers, fraction, whole_number
+from elspkit.base.defaults import DEMAND, VARIATION
+from elspkit.base.errors import ElspError
+from elspkit.model.problem import Problem
 from elspkit.simulation.demand import BLOCK, Demand, planned_on
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import Conditions, item_values
-from elspkit.simulation.policies.fingerprint import ADDED_LATER
 from elspkit.simulation.policies.target_cycles import half_a_lot
 
 # The long run is the forty years that follow ten of warm-up.
@@ -40,7 +39,7 @@ class Setting:
     shortage_cost: Floats
     opening_stock: Floats | None
     reading: Reading
-    stagger: int = field(default=0, metadata={ADDED_LATER: True})
+    stagger: int = 0
 
     @property
     def long_run(self) -> bool:

@@ -5,11 +5,11 @@ from typing import Any
 
 import xarray as xr
 
-from elspkit._cores import thread_count
-from elspkit._defaults import DEMAND, POLICY, VARIATION
-from elspkit._progress import progress_bar
-from elspkit.errors import warn
-from elspkit.problem import Problem
+from elspkit.base.cores import thread_count
+from elspkit.base.defaults import DEMAND, POLICY, VARIATION
+from elspkit.base.errors import warn
+from elspkit.base.progress import progress_bar
+from elspkit.model.problem import Problem
 from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.interpretation import Reading

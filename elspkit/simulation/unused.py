@@ -9,8 +9,8 @@ from dataclasses import fields
 from types import FunctionType
 from typing import Any
 
-from elspkit._labels import as_pandas, has_names
-from elspkit.errors import warn
+from elspkit.base.errors import warn
+from elspkit.base.labels import as_pandas, has_names
 from elspkit.simulation.interpretation import PAPER_READING, Reading
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fingerprint import Fingerprint

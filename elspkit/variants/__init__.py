@@ -11,11 +11,11 @@
 from pkgutil import iter_modules
 from types import ModuleType
 
-from elspkit import _submodule
+from elspkit.base.lazy import submodule
 
 
 def __getattr__(name: str) -> ModuleType:
-    return _submodule(__name__, name)
+    return submodule(__name__, name)
 
 
 def __dir__() -> list[str]:

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
+from elspkit.bounds import capacity_bound
 from elspkit.costs import holding_slopes, require_finite_optimum
-from elspkit.problem import Problem
-from elspkit.rules import Rules, setups
+from elspkit.model.problem import Problem
+from elspkit.model.rules import MATRICES, Rules, setups
 from elspkit.scheduling.searching import Order
 from elspkit.scheduling.timing import Timing, TimingModel
+from elspkit.solution import Solution
 from elspkit.variants._sequences import within_limit
+from elspkit.variants._solution import variant_solution
 from elspkit.variants._tours import MOST_ITEMS_EXACT, best_tour
-from elspkit.variants.plan import Plan
 
 
-class Plant:
+class ChangeoverPlant:
     """The problem with checked changeover rules. An order lists the runs' items by position."""
 
     def __init__(self, problem: Problem, days: Any, money: Any) -> None:
@@ -84,16 +86,30 @@ class Plant:
         model = self.model(order)
         return min((model.in_cycle(horizon / k).cost, k) for k in hopeful)
 
-    def plan(self, model: str, timing: Timing, notes: tuple[str, ...], **details: int) -> Plan:
+    def solution(
+        self, model: str, timing: Timing, notes: tuple[str, ...], **details: int
+    ) -> Solution:
         problem = self.problem
-        return Plan(
+        return variant_solution(
             model=model,
             schedules=(timing.schedule(problem, self.rules),),
+            lower_bound=changeover_bound(problem, self.rules),
             formula_cost=timing.cost,
             optimal=not notes,
             details={"sequence": tuple(problem.items[i] for i in timing.sequence), **details},
             notes=notes,
         )
+
+
+def changeover_bound(problem: Problem, rules: Rules) -> float:
+    """The classical bound, if every setup were the item's cheapest changeover."""
+    others = ~np.eye(len(problem), dtype=bool) | (len(problem) == 1)
+    least = {
+        setup: np.where(others, matrix, np.inf).min(axis=0)
+        for name, setup in MATRICES.items()
+        if (matrix := getattr(rules, name)) is not None
+    }
+    return capacity_bound(problem.replace(**least))
 
 
 def _repeats(horizon: float, economic: Any, shortest: Any) -> list[tuple[Any, Any]]:

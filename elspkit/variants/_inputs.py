@@ -1,8 +1,8 @@
 """Checks on the options that several variants take."""
 
-from elspkit._checks import Floats, PerItem, per_item
-from elspkit.errors import NoOptimumError, ProblemError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, PerItem, per_item
+from elspkit.base.errors import NoOptimumError, ProblemError
+from elspkit.model.problem import Problem
 
 
 def by_item(problem: Problem, field: str, values: PerItem, *, zero_allowed: bool = True) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from elspkit.errors import ScheduleError
-from elspkit.schedule import TOLERANCE, Schedule
+from elspkit.base.errors import ScheduleError
+from elspkit.model.schedule import TOLERANCE, Schedule
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -33,7 +33,8 @@ def follow_material(
     arriving, first = dict(deliveries), min(deliveries)[0]
     events = sorted({*arriving, *np.ravel(runs), first + schedule.cycle_days})
     slack = TOLERANCE * sum(arriving.values())
-    level, unit_days, days, levels = 0.0, 0.0, [], []
+    level = unit_days = 0.0
+    days, levels = [], []
     for start, end in pairwise(events):
         level += arriving.get(start, 0)
         drawn = draw * any(begin < (start + end) / 2 < finish for begin, finish in runs)

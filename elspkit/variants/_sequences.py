@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Integers
-from elspkit.errors import ProblemError
+from elspkit.base.checks import Integers
+from elspkit.base.errors import ProblemError
 from elspkit.methods.segerstedt import balanced_frequencies
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling import build_schedule
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.timing import lay_out

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 
 
 def subset_sums(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.scheduling.searching import Order, cheaper, descend
 from elspkit.variants._subsets import members
 

@@ -20,17 +20,18 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, PerItem
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, PerItem
+from elspkit.base.errors import NoOptimumError
 from elspkit.bounds import capacity_bound
 from elspkit.costs import require_finite_optimum, shortest_cycle
-from elspkit.errors import NoOptimumError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
 from elspkit.scheduling.timing import Timing, TimingModel
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item
 from elspkit.variants._sequences import MOST_RUNS, sequences_to_try
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["backorder_bound", "backorder_cycle", "backorder_lots"]
 
@@ -60,7 +61,7 @@ def backorder_bound(
 
 def backorder_cycle(
     problem: Problem, *, backorder_cost: PerItem, shortage_cost: PerItem = 0
-) -> Plan:
+) -> Solution:
     """Find the best common cycle and backlogs if customers will wait: Gupta's upper bound.
 
     Parameters
@@ -74,7 +75,7 @@ def backorder_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         The optimum among common cycles, with `backorder_bound` as its lower bound. Its `details`
         are:
 
@@ -84,8 +85,8 @@ def backorder_cycle(
     --------
     >>> from elspkit import load
     >>> problem = load("bomberger")
-    >>> backorder_cycle(problem, backorder_cost=3 * problem.holding_cost)
-    <Plan by backorder_cycle: 35.651 per day, 10 runs, optimal>
+    >>> round(backorder_cycle(problem, backorder_cost=3 * problem.holding_cost).cost, 3)
+    35.651
     """
     waiting, once = _prices(problem, backorder_cost, shortage_cost)
     require_finite_optimum(problem)
@@ -101,9 +102,11 @@ def backorder_cycle(
     days_owed /= np.where(excess > 0, problem.holding_cost + waiting, 1)
     idle = np.append(np.zeros(len(problem) - 1), (cycle - shortest) * problem.spare_time)
     timing = Timing(np.array(everything), np.full(len(problem), cycle), idle, cost, None, days_owed)
-    return Plan(
+    rules = Rules(backorder_cost=waiting, shortage_cost=once)
+    return variant_solution(
         model="backorder_cycle",
-        schedules=(timing.schedule(problem, Rules(backorder_cost=waiting, shortage_cost=once)),),
+        schedules=(timing.schedule(problem, rules),),
+        lower_bound=_cycle_bound(problem, rules),
         formula_cost=cost,
         optimal=True,
         details={"peak_backlog": _peak_backlog(problem, timing)},
@@ -112,7 +115,7 @@ def backorder_cycle(
 
 def backorder_lots(
     problem: Problem, *, backorder_cost: PerItem, sequence: Iterable[Any] | None = None
-) -> Plan:
+) -> Solution:
     """Find time-varying lot sizes and backlogs, where backorders cost per unit per day only.
 
     The review gives no procedure, so this is ours. The timing is the best in which every run starts
@@ -131,7 +134,7 @@ def backorder_lots(
 
     Returns
     -------
-    Plan
+    Solution
         With the capacity bound of that classical problem as its lower bound. Its `details` are:
 
         - `peak_backlog`: by item, its greatest backlog in units.
@@ -144,9 +147,10 @@ def backorder_lots(
     orders = sequences_to_try(equivalent, sequence)
     timings = [TimingModel(problem, order, rules).best() for order in orders]
     best = min(timings, key=lambda timing: timing.cost)
-    return Plan(
+    return variant_solution(
         model="backorder_lots",
         schedules=(best.schedule(problem, rules),),
+        lower_bound=_lots_bound(problem, rules),
         formula_cost=best.cost,
         optimal=sequence is not None,
         details={"peak_backlog": _peak_backlog(problem, best)},

@@ -22,21 +22,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elspkit._checks import Integers, number, whole_number
-from elspkit._method import Variant
-from elspkit.bounds import capacity_bound
+from elspkit.base.checks import Integers, number, whole_number
+from elspkit.base.errors import ProblemError
 from elspkit.costs import require_finite_optimum
-from elspkit.errors import ProblemError
 from elspkit.methods.basic_period.loading import stack
+from elspkit.methods.records import Variant
 from elspkit.methods.segerstedt import balanced_frequencies
-from elspkit.problem import Problem
-from elspkit.rules import MATRICES, Rules
+from elspkit.model.problem import Problem
+from elspkit.model.rules import MATRICES
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.searching import Moves, Order, descend
-from elspkit.variants._changeover_plant import Plant
+from elspkit.solution import Solution
+from elspkit.variants._changeover_plant import ChangeoverPlant, changeover_bound
 from elspkit.variants._sequences import MOST_RUNS, built_sequence
 from elspkit.variants._tours import MOST_ITEMS_EXACT
-from elspkit.variants.plan import Plan
 
 __all__ = ["changeover_cycle", "horizon_cycle"]
 
@@ -49,7 +48,7 @@ def changeover_cycle(
     changeover_time: ArrayLike | None = None,
     changeover_cost: ArrayLike | None = None,
     sequence: Iterable[Any] | None = None,
-) -> Plan:
+) -> Solution:
     """Find the best order for a common cycle, when a setup depends on the item before.
 
     The order is exact up to 12 items, and comes from a local search beyond, up to 200. Among
@@ -68,13 +67,13 @@ def changeover_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         Its lower bound is the capacity bound if each item always had its quickest and its cheapest
         changeover. Its `details` are:
 
         - `sequence`: the items in the order of their runs.
     """
-    plant = Plant(problem, changeover_time, changeover_cost)
+    plant = ChangeoverPlant(problem, changeover_time, changeover_cost)
     if sequence is None:
         order, notes = plant.tour(), plant.tour_notes()
     else:
@@ -82,7 +81,7 @@ def changeover_cycle(
         if order != _without_repeats(order):
             raise ProblemError("sequence has an item that follows itself, with no changeover")
     require_finite_optimum(plant.averaged(order))
-    return plant.plan("changeover_cycle", plant.model(order).best(), notes)
+    return plant.solution("changeover_cycle", plant.model(order).best(), notes)
 
 
 def horizon_cycle(
@@ -92,7 +91,7 @@ def horizon_cycle(
     changeover_time: ArrayLike | None = None,
     changeover_cost: ArrayLike | None = None,
     max_frequency: int = 8,
-) -> Plan:
+) -> Solution:
     """Find a cycle that fits a whole number of times into a horizon, such as a planning calendar.
 
     Singh & Foster's three stages: frequencies and average changeovers are revised in turn; the runs
@@ -114,13 +113,13 @@ def horizon_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         With the lower bound of `changeover_cycle`. Its `details` are:
 
         - `sequence`: the items in the order of their runs.
         - `repeats`: the number of cycles in the horizon.
     """
-    plant = Plant(problem, changeover_time, changeover_cost)
+    plant = ChangeoverPlant(problem, changeover_time, changeover_cost)
     horizon = number("horizon_days", horizon_days)
     most = whole_number("max_frequency", max_frequency)
     order = tour = plant.tour(horizon)
@@ -136,8 +135,8 @@ def horizon_cycle(
         for place, item in enumerate(order):
             if order.count(item) > 1:
                 found.append(order[:place] + order[place + 1 :])
-            for extra in tour if len(order) < _MOST_RUNS else ():
-                if order.count(extra) < most:
+            for extra in tour:
+                if len(order) < _MOST_RUNS and order.count(extra) < most:
                     found.append((*order[:place], extra, *order[place:]))
         return list(map(_without_repeats, found))
 
@@ -149,13 +148,14 @@ def horizon_cycle(
     if most > 1 and len(problem) > 2:
         # From the tour run twice, dropping one run makes an item rarer than the others.
         starts = [min(_staged(plant, tour, most), key=price), tour]
-        starts += [tour * 2] * (2 * len(tour) <= _MOST_RUNS)
+        if 2 * len(tour) <= _MOST_RUNS:
+            starts.append(tour * 2)
         ends = [descend(start, price, _TRIALS, neighbours) for start in dict.fromkeys(starts)]
         order = min(ends, key=lambda end: (round(math.log(price(end)), 9), len(end)))
         notes = ("The frequencies and the order come from a heuristic.",)
     repeats = plant.within(horizon, order)[1]
     timing = plant.model(order).in_cycle(horizon / repeats)
-    return plant.plan("horizon_cycle", timing, notes, repeats=repeats)
+    return plant.solution("horizon_cycle", timing, notes, repeats=repeats)
 
 
 def _without_repeats(order: Order) -> Order:
@@ -163,7 +163,7 @@ def _without_repeats(order: Order) -> Order:
     return kept or order[:1]
 
 
-def _staged(plant: Plant, tour: Order, most: int) -> list[Order]:
+def _staged(plant: ChangeoverPlant, tour: Order, most: int) -> list[Order]:
     """Orders from Singh & Foster's first two stages, to start a search from.
 
     Each also comes with its frequencies halved, again and again, since a short horizon may have no
@@ -193,19 +193,8 @@ def _partial_sequences(problem: Problem, frequencies: Integers, tour: Order) -> 
     return _without_repeats(tuple(i for period in made for i in tour if period[i]))
 
 
-def _bound(problem: Problem, rules: Rules) -> float:
-    """The classical bound, if every setup were the item's cheapest changeover."""
-    others = ~np.eye(len(problem), dtype=bool) | (len(problem) == 1)
-    least = {
-        setup: np.where(others, matrix, np.inf).min(axis=0)
-        for name, setup in MATRICES.items()
-        if (matrix := getattr(rules, name)) is not None
-    }
-    return capacity_bound(problem.replace(**least))
-
-
 _LIMITS = f"{MOST_RUNS} items; exact to {MOST_ITEMS_EXACT}"
-_record = partial(Variant, limits=_LIMITS, rules=tuple(MATRICES), bound=_bound)
+_record = partial(Variant, limits=_LIMITS, rules=tuple(MATRICES), bound=changeover_bound)
 VARIANTS = {
     "changeover-cycle": _record(
         changeover_cycle, "the best order if a setup depends on the item before", "after Maxwell"

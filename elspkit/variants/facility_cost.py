@@ -12,20 +12,22 @@ The last term does not depend on f or T. So each V is a classical problem, and V
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from elspkit import costs
-from elspkit._checks import number
-from elspkit._labels import in_item_order
-from elspkit._method import Variant
-from elspkit.errors import ProblemError
+from elspkit.base.checks import number
+from elspkit.base.errors import ProblemError
+from elspkit.base.labels import in_item_order
+from elspkit.methods.records import Variant
 from elspkit.methods.segerstedt import balanced_frequencies
-from elspkit.problem import Problem, checked_hours
+from elspkit.model.problem import Problem, checked_hours
 from elspkit.scheduling import build_schedule
-from elspkit.variants.plan import Plan
+from elspkit.solution import Solution
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["checked_shifts", "choose_hours", "compare_hours", "daily_facility_cost"]
 
@@ -141,7 +143,9 @@ def compare_hours(
     """
     needed = problem.utilisation * problem.hours_per_day
     rows: dict[float, dict[str, object]] = {}
-    for given in hours if isinstance(hours, Iterable) and not isinstance(hours, str) else [hours]:
+    is_a_list = isinstance(hours, Iterable) and not isinstance(hours, str)
+    choices: Any = hours if is_a_list else [hours]
+    for given in choices:
         # A number keeps its type, so that whole hours give a whole index.
         open_hours = checked_hours(given) if isinstance(given, str) else given
         facility = daily_facility_cost(open_hours, hourly_cost)
@@ -206,10 +210,10 @@ def choose_hours(
 
 def hours_plan(
     problem: Problem, hours: Iterable[float], hourly_cost: HourlyCost, *, seed: int = 0
-) -> Plan:
+) -> Solution:
     """`choose_hours` as a solution, which is what `solve` returns for "choose-hours"."""
     row = choose_hours(problem, hours, hourly_cost, seed=seed)
-    return Plan(
+    return variant_solution(
         model="choose_hours",
         problem=problem,
         schedules=(row["schedule"],),

@@ -18,15 +18,17 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from elspkit._checks import Floats, PerItem, number, whole_number
-from elspkit._method import Variant
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
-from elspkit.schedule import Run, Schedule
+from elspkit.base.checks import Floats, PerItem, number, whole_number
+from elspkit.base.errors import ProblemError
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item
+from elspkit.variants._solution import variant_solution
 from elspkit.variants._subsets import members, subset_sums
-from elspkit.variants.plan import Plan
 
 __all__ = ["dynamic_program", "integer_program"]
 
@@ -44,7 +46,7 @@ def integer_program(
     backorder_cost: PerItem | None = None,
     periods: int = 120,
     max_lots: int = 3,
-) -> Plan:
+) -> Solution:
     """Plan from today's stocks to a horizon, with equal lots, each set up at a period's start.
 
     A binary variable says that lot k of n starts in a given period. More than 20,000 of them are
@@ -69,7 +71,7 @@ def integer_program(
 
     Returns
     -------
-    Plan
+    Solution
         Its schedule runs once, with the horizon as `cycle_days`. It has no lower bound. Its
         `details` are:
 
@@ -134,7 +136,7 @@ def dynamic_program(
     closing_stock: PerItem = 0,
     backorder_cost: PerItem | None = None,
     periods: int = 120,
-) -> Plan:
+) -> Solution:
     """Plan from today's stocks to a horizon, and make each item at most once.
 
     Between lots, the machine idles for whole periods or not at all. A state is the set of items
@@ -158,7 +160,7 @@ def dynamic_program(
 
     Returns
     -------
-    Plan
+    Solution
         Its schedule runs once, with the horizon as `cycle_days`. It has no lower bound. Its
         `details` are:
 
@@ -187,7 +189,8 @@ def dynamic_program(
         raise case.infeasible(
             "no order of single lots reaches every item before it runs out", "integer_program"
         )
-    lots, subset, idled = [], len(best) - 1, pauses - 1
+    lots = []
+    subset, idled = len(best) - 1, pauses - 1
     while subset:
         options = ending_with(subset)[:, : idled + 1]
         last, idled = divmod(int(options.argmin()), idled + 1)
@@ -253,7 +256,7 @@ class _Horizon:
 
     def plan(
         self, model: str, lots: list[tuple[int, int, float]], cost: float, notes: tuple[str, ...]
-    ) -> Plan:
+    ) -> Solution:
         problem = self.problem
         runs = [
             Run(problem.items[i], day, day + problem.setup_time[i], day + self.duration(i, count))
@@ -264,7 +267,7 @@ class _Horizon:
         cost += float(problem.holding_cost @ unit_days)
         opening = dict(zip(problem.items, self.opening, strict=True))
         rules = Rules(backorder_cost=self.backorder_cost, closing_stock=self.closing)
-        return Plan(
+        return variant_solution(
             model=model,
             schedules=(Schedule(problem, runs, self.days, opening, rules=rules),),
             formula_cost=float(cost / self.days),

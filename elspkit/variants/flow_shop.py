@@ -21,16 +21,18 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from elspkit._checks import Floats
-from elspkit._method import Variant
+from elspkit.base.checks import Floats
+from elspkit.base.errors import ProblemError, ScheduleError
 from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
-from elspkit.errors import ProblemError, ScheduleError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
-from elspkit.schedule import Run, Schedule
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import sequence_positions
 from elspkit.scheduling.searching import Order, descend
-from elspkit.variants.plan import Plan
+from elspkit.solution import Solution
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["flow_cycle"]
 
@@ -43,7 +45,7 @@ def flow_cycle(
     *,
     earlier_stages: Sequence[Problem] | None = None,
     sequence: Iterable[Any] | None = None,
-) -> Plan:
+) -> Solution:
     """Find the best common cycle and start times for items that pass through several stages.
 
     Parameters
@@ -59,7 +61,7 @@ def flow_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         With a schedule for each stage, and no lower bound. Days count from the first setup, so
         later stages may pass the cycle's end. Its `details` are:
 
@@ -86,7 +88,7 @@ def flow_cycle(
         order = descend(order, lambda order, _: shop.timed(order, held)[0], trials)
         notes.append(f"With more than {_MOST_ITEMS_EXACT} items, the order is by local search.")
     cost, cycle, starts = shop.best(order)
-    return Plan(
+    return variant_solution(
         model="flow_cycle",
         schedules=shop.schedules(order, cycle, starts),
         formula_cost=cost,

@@ -25,17 +25,17 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from elspkit._checks import Floats, PerItem, number
-from elspkit._claim import differences
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, PerItem, number
+from elspkit.base.errors import ProblemError, warn
 from elspkit.costs import best_cycle, holding_slopes, shortest_cycle
-from elspkit.errors import ProblemError, warn
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem, differences
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.searching import cheapest_cycle
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item
 from elspkit.variants._sequences import rotation
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["invest"]
 
@@ -50,7 +50,7 @@ def invest(
     quality_investment: PerItem | None = None,
     quality_exponent: PerItem = 1,
     overtime_cost: float | None = None,
-) -> Plan:
+) -> Solution:
     """Find the best common cycle, with investments in quicker setups and in fewer defects.
 
     The letters are those of the module's formula. An investment or overtime that is left out is not
@@ -77,7 +77,7 @@ def invest(
 
     Returns
     -------
-    Plan
+    Solution
         Its `charges` are rework, overtime and the two investments. It has no lower bound. Its
         `details` are:
 
@@ -144,7 +144,7 @@ def invest(
             f"item {problem.items[last_unit_risk.argmax()]!r}: defect_drift is too great for this "
             "model: the chance of a defect would pass 1 within the best lot"
         )
-    return Plan(
+    return variant_solution(
         model="invest",
         problem=problem,
         schedules=(schedule,),

@@ -18,17 +18,18 @@ import pandas as pd
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from elspkit._checks import Floats, Integers, whole_number
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, Integers, whole_number
+from elspkit.base.errors import ProblemError
 from elspkit.bounds import independent_bound
 from elspkit.costs import best_cycle, holding_slopes
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
+from elspkit.solution import Solution
 from elspkit.variants._inputs import require_own_optima
 from elspkit.variants._sequences import rotation
+from elspkit.variants._solution import variant_solution
 from elspkit.variants._subsets import best_partition, members, subset_sums
-from elspkit.variants.plan import Plan
 
 __all__ = ["allocate"]
 
@@ -37,7 +38,9 @@ _MOST_ITEMS_PER_MACHINE, _MOST_CHOICES = 1_000, 250_000
 _FULL = 1 - 1e-9
 
 
-def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool = False) -> Plan:
+def allocate(
+    problem: Problem | pd.DataFrame, *, machines: int, alternate: bool = False
+) -> Solution:
     """Share the items among identical machines, each of which runs a common cycle of its own.
 
     The allocation is exact up to 14 items. Beyond, it is Carreno's heuristic, which improves the
@@ -56,7 +59,7 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
 
     Returns
     -------
-    Plan
+    Solution
         With a schedule for each machine that is used, and the independent solution as its lower
         bound. Its `details` are:
 
@@ -65,8 +68,8 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
     Examples
     --------
     >>> from elspkit import load
-    >>> allocate(load("bomberger"), machines=2)
-    <Plan by allocate: 34.372 per day, 10 runs, optimal>
+    >>> round(allocate(load("bomberger"), machines=2).cost, 3)
+    34.372
     """
     problem = _plant(problem, whole_number("machines", machines))
     count = min(machines, len(problem))
@@ -90,10 +93,11 @@ def allocate(problem: Problem | pd.DataFrame, *, machines: int, alternate: bool 
         groups = [members(subset) for subset in subsets]
     schedules = tuple(_common_cycle(problem, group) for group in groups)
     home = {i: machine for machine, group in enumerate(groups, start=1) for i in group}
-    return Plan(
+    return variant_solution(
         model="allocate",
         problem=problem,
         schedules=schedules,
+        lower_bound=independent_bound(problem),
         formula_cost=float(sum(_price(data[group].sum(axis=0))[0] for group in groups)),
         optimal=not notes,
         details={"machine": {item: home[i] for i, item in enumerate(problem.items)}},

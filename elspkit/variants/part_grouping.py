@@ -26,9 +26,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from elspkit._checks import fraction, number
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
+from elspkit.base.checks import fraction, number
+from elspkit.base.errors import ProblemError
+from elspkit.model.problem import Problem
 
 __all__ = ["Pair", "compare_options", "plan"]
 

@@ -22,15 +22,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats, PerItem, fraction, whole_number
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, PerItem, fraction, whole_number
+from elspkit.base.errors import ProblemError
 from elspkit.costs import holding_slopes, require_finite_optimum
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
-from elspkit.schedule import Run, Schedule
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item, require_two_items
 from elspkit.variants._material_stock import follow_material
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["material_cycle"]
 
@@ -46,7 +48,7 @@ def material_cycle(
     decay_rate: PerItem = 0,
     material_price: PerItem = 0,
     max_multiple: int = 12,
-) -> Plan:
+) -> Solution:
     """Find the best equal lots of two items, together with the orders of their raw materials.
 
     Parameters
@@ -68,7 +70,7 @@ def material_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         Its `charges` are ordering, material holding and decay. It has no lower bound. Its `details`
         are:
 
@@ -92,7 +94,9 @@ def material_cycle(
     cost, period, multiples, fed, split = _best_policy(problem, material, most)
     schedule = _schedule(problem, period, multiples, math.lcm(*(multiples * fed).astype(int)))
 
-    orders, stocks, unit_days, counts = [], {}, np.zeros(2), np.zeros(2)
+    orders = []
+    stocks = {}
+    unit_days, counts = np.zeros(2), np.zeros(2)
     for i, item in enumerate(problem.items):
         runs = [run for run in schedule.runs if run.item == item]
         stretch = (runs[0].end - runs[0].start) / split[i]
@@ -111,7 +115,7 @@ def material_cycle(
         counts[i] = len(days)
         orders += [(item, day, size) for day in days]
     at_edge = most > 1 and max(*multiples, *fed, *split) == most
-    return Plan(
+    return variant_solution(
         model="material_cycle",
         schedules=(schedule,),
         formula_cost=cost,

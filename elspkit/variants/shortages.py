@@ -22,118 +22,34 @@ single item whose long setup sets the cycle.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 
-from elspkit._checks import Floats, PerItem, number
-from elspkit._method import Variant
-from elspkit._wording import plain_digits
+from elspkit.base.checks import Floats, PerItem, number
+from elspkit.base.errors import ElspError, ScheduleError
 from elspkit.costs import holding_slopes
-from elspkit.errors import ElspError, ScheduleError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
-from elspkit.schedule import Run, Schedule
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.timing import lay_out
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item, require_own_optima
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
-__all__ = ["ShortagePlan", "best_plan", "make_or_buy", "plan_for", "stationary_lots"]
+__all__ = ["best_plan", "make_or_buy", "plan_for", "stationary_lots"]
 
 MOST_ITEMS = 10
 Flags = NDArray[np.bool_]
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
-class ShortagePlan(Plan):
-    """A `Solution` in which each item is made at most once per cycle, and the rest is bought in.
-
-    Build one of your own with `plan_for`, which checks the values. Its `details` have `shares`: by
-    item, the share of demand that is made. Its `costs` count what is bought as `purchase`.
-
-    Parameters
-    ----------
-    problem : Problem
-        The items.
-    shortage_cost : ndarray
-        The extra cost per unit of buying instead of making.
-    shares : ndarray
-        The share of each item's demand that is made, from 0 to 1.
-    cycle_days : float
-        The length of the cycle, in working days.
-    **fields
-        Other parameters of `Plan`.
-    """
-
-    shortage_cost: Floats
-    shares: Floats
-    cycle_days: float
-
-    def __init__(
-        self,
-        problem: Problem,
-        shortage_cost: Floats,
-        shares: Floats,
-        cycle_days: float,
-        **fields: Any,
-    ) -> None:
-        vars(self).update(shortage_cost=shortage_cost, shares=shares, cycle_days=cycle_days)
-        made = np.flatnonzero(shares)
-        making = (problem.load * shares * cycle_days)[made]
-        runs = lay_out(problem, made, problem.setup_time[made], making)
-        if runs and runs[-1].end > cycle_days * (1 + 1e-9):
-            raise ScheduleError(
-                f"the runs take {runs[-1].end:.6g} days of a cycle of {cycle_days:.6g}"
-            )
-        fields = {"model": "plan_for", "optimal": False, **fields}
-        rules = Rules(purchase_cost=shortage_cost)
-        fields["schedules"] = [Schedule(problem, runs, cycle_days, rules=rules)]
-        fields["formula_cost"] = _cost(problem, shortage_cost, shares, cycle_days)
-        fields["details"] = {"shares": dict(zip(problem.items, map(float, shares), strict=True))}
-        super().__init__(**fields)
-
-    @property
-    def runs(self) -> tuple[Run, ...]:
-        """The runs of one cycle, back to back from day 0."""
-        return self.schedules[0].runs
-
-    def stock(self, item: str) -> pd.Series:
-        """One item's stock, for one cycle from the start of its run.
-
-        Parameters
-        ----------
-        item : str
-            The item's name.
-
-        Returns
-        -------
-        Series
-            Units by day, at the breakpoints of the piecewise linear path.
-        """
-        if item not in self.problem.items:
-            raise ScheduleError(f"item {item!r} is not in the problem")
-        i = self.problem.items.index(item)
-        start = next((run.start for run in self.runs if run.item == item), 0.0)
-        covered, load = self.shares[i] * self.cycle_days, self.problem.load[i]
-        days = start + np.array([0, load * covered, covered, self.cycle_days])
-        peak = self.problem.demand_rate[i] * covered * (1 - load)
-        return pd.Series([0, peak, 0, 0], pd.Index(days, name="day"), dtype=float, name=item)
-
-    def __repr__(self) -> str:
-        shares = zip(self.problem.items, self.shares, strict=True)
-        made = ", ".join(f"{share:.1%} of {item!r}" for item, share in shares if share)
-        making = f"make {made} every {self.cycle_days:.5g} days" if made else "buy everything"
-        return f"<ShortagePlan: {making}, {plain_digits(self.cost or 0, '.6g')} per day>"
-
-
 def plan_for(
     problem: Problem, shortage_cost: PerItem, shares: PerItem, cycle_days: float
-) -> ShortagePlan:
+) -> Solution:
     """Cost a make-or-buy plan of your own, if the machine can follow it.
 
     Parameters
@@ -149,14 +65,15 @@ def plan_for(
 
     Returns
     -------
-    ShortagePlan
+    Solution
         Its `details` have `shares`: by item, the share of demand that is made.
     """
     made = by_item(problem, "share", shares)
     if made.max() > 1:
         raise ElspError(f"item {problem.items[made.argmax()]!r}: share is above 1")
     cycle = number("cycle_days", cycle_days)
-    return ShortagePlan(problem, by_item(problem, "shortage_cost", shortage_cost), made, cycle)
+    prices = by_item(problem, "shortage_cost", shortage_cost)
+    return _solution("plan_for", problem, prices, made, cycle)
 
 
 def best_plan(
@@ -165,7 +82,7 @@ def best_plan(
     *,
     partial: bool = True,
     short_during_setup: bool = False,
-) -> ShortagePlan:
+) -> Solution:
     """Find the cheapest shares to make and to buy in, on a common cycle, for up to 10 items.
 
     Parameters
@@ -182,15 +99,16 @@ def best_plan(
 
     Returns
     -------
-    ShortagePlan
+    Solution
         Its `details` have `shares`: by item, the share of demand that is made.
 
     Examples
     --------
     >>> problem = Problem(demand_rate=[200, 300], production_rate=[500, 600], setup_cost=[100, 1],
     ...                   holding_cost=[0.005, 0.002], setup_time=0)
-    >>> best_plan(problem, [1, 0.005])
-    <ShortagePlan: make 100.0% of '1', 27.8% of '2' every 18.005 days, 12.3028 per day>
+    >>> plan = best_plan(problem, [1, 0.005])
+    >>> round(plan.details["shares"]["2"], 3), round(plan.cost, 4)
+    (0.278, 12.3028)
     """
     prices = by_item(problem, "shortage_cost", shortage_cost)
     if len(problem) > MOST_ITEMS:
@@ -204,10 +122,10 @@ def best_plan(
     costs = np.array([_cost(problem, prices, *choice) for choice in choices])
     # At a break-even price every share costs the same. Ties go to the first choice, which buys.
     best = choices[int(np.argmax(costs <= costs.min() * (1 + 1e-12)))]
-    return ShortagePlan(problem, prices, *best, model="best_plan", optimal=True)
+    return _solution("best_plan", problem, prices, *best)
 
 
-def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
+def make_or_buy(problem: Problem, shortage_cost: PerItem) -> Solution:
     """Make an item in full if, on a machine of its own, that would cost less than buying it.
 
     This is the test that the review (Kakish 1995) suggests. We put the items that pass on a common
@@ -223,7 +141,7 @@ def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
 
     Returns
     -------
-    ShortagePlan
+    Solution
         Its `details` have `shares`: by item, the share of demand that is made.
     """
     prices = by_item(problem, "shortage_cost", shortage_cost)
@@ -231,7 +149,7 @@ def make_or_buy(problem: Problem, shortage_cost: PerItem) -> ShortagePlan:
     problem.require_capacity(1)
     alone = 2 * np.sqrt(problem.setup_cost * holding_slopes(problem))
     choice = _best_for(problem, prices, alone < prices * problem.demand_rate, False, False)
-    return ShortagePlan(problem, prices, *choice, model="make_or_buy")
+    return _solution("make_or_buy", problem, prices, *choice)
 
 
 def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
@@ -260,6 +178,23 @@ def stationary_lots(problem: Problem, shortage_cost: PerItem) -> pd.DataFrame:
     days = covers - np.sqrt(np.where(square >= 0, square, np.nan))
     columns = {"lot_size": demand * days, "shortage_days": -days}
     return pd.DataFrame(columns, index=pd.Index(problem.items, name="item"))
+
+
+def _solution(
+    model: str, problem: Problem, prices: Floats, shares: Floats, cycle: float
+) -> Solution:
+    """The items that are made run back to back from day 0, and the rest of demand is bought."""
+    made = np.flatnonzero(shares)
+    runs = lay_out(problem, made, problem.setup_time[made], (problem.load * shares * cycle)[made])
+    if runs and runs[-1].end > cycle * (1 + 1e-9):
+        raise ScheduleError(f"the runs take {runs[-1].end:.6g} days of a cycle of {cycle:.6g}")
+    return variant_solution(
+        model=model,
+        schedules=[Schedule(problem, runs, cycle, rules=Rules(purchase_cost=prices))],
+        formula_cost=_cost(problem, prices, shares, cycle),
+        optimal=model == "best_plan",
+        details={"shares": dict(zip(problem.items, map(float, shares), strict=True))},
+    )
 
 
 def _cost(problem: Problem, prices: Floats, shares: Floats, cycle: float) -> float:

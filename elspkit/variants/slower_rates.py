@@ -23,24 +23,30 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import LinearConstraint, minimize
 
-from elspkit._checks import Floats, Integers
-from elspkit._method import Variant
-from elspkit.bounds import priced_bound, setup_time_price
-from elspkit.costs import holding_slopes, require_finite_optimum, shortest_cycle
-from elspkit.errors import NoOptimumError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
-from elspkit.schedule import Schedule
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import NoOptimumError
+from elspkit.costs import (
+    holding_slopes,
+    priced_bound,
+    require_finite_optimum,
+    setup_time_price,
+    shortest_cycle,
+)
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.timing import TimingModel, lay_out
+from elspkit.solution import Solution
 from elspkit.variants._sequences import MOST_RUNS, sequences_to_try, within_limit
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["slowed_cycle", "slowed_lots", "slowing_test"]
 
 _ROUNDING = 1e-7
 
 
-def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
+def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Solution:
     """Find the best common cycle if the machine may run slowly instead of idling.
 
     It is Silver's with rigid rates, and Moon, Gallego & Simchi-Levi's with flexible ones, which
@@ -56,7 +62,7 @@ def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
 
     Returns
     -------
-    Plan
+    Solution
         Its `to_frame()` has each run's `slow_days`, and its `slow_rate` in units per day. Its
         `details` are:
 
@@ -76,7 +82,7 @@ def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Plan:
 
 def slowed_lots(
     problem: Problem, *, flexible: bool = False, sequence: Iterable[Any] | None = None
-) -> Plan:
+) -> Solution:
     """Find time-varying lot sizes and slower rates, for runs that each start on empty stock.
 
     Flexible rates (Sheldon) are the optimum for the sequence. Rigid ones (Inman & Jones) are a
@@ -95,7 +101,7 @@ def slowed_lots(
 
     Returns
     -------
-    Plan
+    Solution
         Its `to_frame()` has each run's `slow_days`, and its `slow_rate` in units per day. Its
         `details` are:
 
@@ -147,11 +153,12 @@ def _require_optimum(problem: Problem) -> None:
         raise NoOptimumError("no finite optimum: a single item can follow its demand for ever")
 
 
-def _plan(model: str, cost: float, schedule: Schedule, notes: tuple[str, ...]) -> Plan:
+def _plan(model: str, cost: float, schedule: Schedule, notes: tuple[str, ...]) -> Solution:
     problem, slowed = schedule.problem, {run.item for run in schedule.rules.slowed}
-    return Plan(
+    return variant_solution(
         model=model,
         schedules=(schedule,),
+        lower_bound=_bound(problem, schedule.rules),
         formula_cost=cost,
         optimal=not notes,
         details={"slowed": tuple(item for item in problem.items if item in slowed)},

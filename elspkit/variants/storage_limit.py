@@ -16,18 +16,19 @@ from itertools import product
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
-from elspkit._checks import Floats, PerItem, number, whole_number
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, PerItem, number, whole_number
+from elspkit.base.errors import ProblemError
 from elspkit.bounds import capacity_bound
 from elspkit.costs import holding_slopes, require_finite_optimum
-from elspkit.errors import ProblemError
-from elspkit.problem import Problem
-from elspkit.rules import Rules
-from elspkit.schedule import space_used
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.rules import Rules
+from elspkit.model.schedule import space_used
 from elspkit.scheduling.searching import Order
 from elspkit.scheduling.timing import Timing, TimingModel
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item, require_two_items
-from elspkit.variants.plan import Plan
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["limited_cycle"]
 
@@ -38,7 +39,7 @@ _USUAL_RUNS, _USUAL_RUNS_WITH_A_SINGLE = 10, 41
 
 def limited_cycle(
     problem: Problem, *, space_limit: float, space: PerItem = 1, max_runs: int | None = None
-) -> Plan:
+) -> Solution:
     """Find the cheapest cycle of two items whose stocks always fit into one store.
 
     It is exact among orders whose runs start on empty stock, and which have up to `max_runs` runs.
@@ -58,7 +59,7 @@ def limited_cycle(
 
     Returns
     -------
-    Plan
+    Solution
         With the capacity bound as its lower bound. Its `details` are:
 
         - `sequence`: the items in the order of their runs.
@@ -88,9 +89,10 @@ def limited_cycle(
             best = timing
     schedule = best.schedule(problem, Rules(space_limit=limit, space=space))
     peak = float(space_used(schedule, space=space).max())
-    return Plan(
+    return variant_solution(
         model="limited_cycle",
         schedules=(schedule,),
+        lower_bound=capacity_bound(problem),
         formula_cost=best.cost,
         optimal=True,
         details={"sequence": tuple(run.item for run in schedule.runs), "peak_space": peak},

@@ -20,25 +20,28 @@ import math
 
 import numpy as np
 
-from elspkit._checks import Floats, PerItem, number
-from elspkit._method import Variant
+from elspkit.base.checks import Floats, PerItem, number
+from elspkit.base.errors import NoOptimumError, ProblemError, ScheduleError
 from elspkit.bounds import capacity_bound
 from elspkit.costs import formula_cost, shortest_cycle
-from elspkit.errors import NoOptimumError, ProblemError, ScheduleError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule, space_used
+from elspkit.methods.records import Variant
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule, space_used
 from elspkit.scheduling.searching import Order, descend
 from elspkit.scheduling.timing import lay_out
+from elspkit.solution import Solution
 from elspkit.variants._inputs import by_item
+from elspkit.variants._solution import variant_solution
 from elspkit.variants._subsets import best_partition, members, subset_sums
-from elspkit.variants.plan import Plan
 
 __all__ = ["least_space", "space_used"]
 
 _MOST_ITEMS_EXACT, _MOST_ITEMS, _TRIALS = 14, 2_000, 20_000
 
 
-def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | None = None) -> Plan:
+def least_space(
+    problem: Problem, *, space: PerItem = 1, cycle_days: float | None = None
+) -> Solution:
     """Find the order and idle times of a common cycle that need the smallest store.
 
     They are exact up to 14 items, and come from a local search beyond, up to 2,000.
@@ -54,7 +57,7 @@ def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | Non
 
     Returns
     -------
-    Plan
+    Solution
         Its `optimal` refers to space, and its `lower_bound` to cost. Its `details` are:
 
         - `sequence`: the items in the order of their runs.
@@ -89,9 +92,10 @@ def least_space(problem: Problem, *, space: PerItem = 1, cycle_days: float | Non
     peak, claimed = float(space_used(schedule, space=space).max()), floor + flow[turn] @ depths
     if not math.isclose(peak, claimed, rel_tol=1e-6):
         raise ScheduleError(f"the timeline needs {peak:.8g} of space, not {claimed:.8g}")
-    return Plan(
+    return variant_solution(
         model="least_space",
         schedules=(schedule,),
+        lower_bound=capacity_bound(problem),
         formula_cost=float(formula_cost(problem, 1, cycle)),
         optimal=not notes,
         details={

@@ -36,7 +36,9 @@ def main() -> None:
     lines = []
     for cycle_ratio, slow_load in tqdm(list(product(CYCLE_RATIOS, SLOW_LOADS))):
         solution = elspkit.solve(pair(cycle_ratio, slow_load), "best", effort=0.5, prove=True)
-        lines.append(json.dumps(json.loads(solution.to_json()), separators=(",", ":")) + "\n")
+        lines.append(
+            json.dumps(json.loads(elspkit.solution_to_json(solution)), separators=(",", ":")) + "\n"
+        )
     RECORDS.write_bytes(gzip.compress("".join(lines).encode(), mtime=0))
 
 

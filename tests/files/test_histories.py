@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit.cli import app
 from elspkit.files.history import read_history
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from tests.files.plants import NAMES, rows, usual
 
 DAYS = np.array([[100, 250, 40], [140, 350, 56], [120, 0, 48], [120, 600, 48]])
@@ -38,7 +38,7 @@ def plant(as_csv):
     ],
 )
 def test_ordinary_histories_are_read(as_csv, plant, table):
-    history, _ = read_history(as_csv(table, "sales"), elspkit.load(plant), Reading())
+    history, _ = read_history(as_csv(table, "sales"), elspkit.load(plant), ReadOptions())
     np.testing.assert_allclose(history[NAMES], DAYS)
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import interp1d
 
 from elspkit import ElspError, Schedule, bounds
+from elspkit.costs import setup_time_price
 from elspkit.interference import Certificate, certified_bound, checker
 from elspkit.interference.certificate import Curve, Host, Member
 from tests.helpers import ROOT, problems, random_problem
@@ -129,7 +130,7 @@ def test_the_closed_form_is_the_minimum_on_a_fine_grid(problem, seed):
 @settings(deadline=None, derandomize=True)
 @given(problems(zeros=True))
 def test_without_hosts_it_is_the_capacity_bound(problem):
-    bound = certified_bound(problem, Certificate(bounds.setup_time_price(problem)))
+    bound = certified_bound(problem, Certificate(setup_time_price(problem)))
     assert bound == pytest.approx(bounds.capacity_bound(problem), rel=1e-7, abs=1e-9)
 
 

@@ -11,7 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 import elspkit
-from elspkit import ElspError, Problem, _progress, bounds
+from elspkit import ElspError, Problem, bounds
+from elspkit.base import progress as _progress
 from elspkit.cli import app
 from elspkit.interference import certified_bound, find_certificate, search
 from tests.helpers import ROOT, random_problem
@@ -160,7 +161,7 @@ def test_the_commands_prove_and_verify_against_other_data(proved, tmp_path):
 
 
 def test_a_stated_bound_is_not_believed_and_damage_spares_the_schedule(proved, tmp_path):
-    path, record = tmp_path / "plan.json", json.loads(proved.to_json())
+    path, record = tmp_path / "plan.json", json.loads(elspkit.solution_to_json(proved))
     path.write_text(json.dumps(record | {"lower_bound": 1e6}))
     assert elspkit.load_solution(path).lower_bound == proved.lower_bound
     assert "The file states 1,000,000" in run("verify", path, "--json").stdout
@@ -173,7 +174,7 @@ def test_a_stated_bound_is_not_believed_and_damage_spares_the_schedule(proved, t
 def test_the_proof_and_its_solver_are_imported_only_when_needed():
     code = f"""
 import sys, elspkit
-elspkit.solve(elspkit.load("bomberger"), "common-cycle").to_json()
+elspkit.solution_to_json(elspkit.solve(elspkit.load("bomberger"), "common-cycle"))
 assert "elspkit.interference" not in sys.modules
 elspkit.load_solution({str(ROOT / "tests/data/solution_v2_proved.json")!r}).lower_bound
 assert not {{"clarabel", "numba"}} & sys.modules.keys()

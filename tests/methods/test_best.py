@@ -29,7 +29,7 @@ def test_even_a_low_effort_beats_the_best_reported_cost(bomberger):
 
 
 def test_the_thread_count_changes_nothing(bomberger):
-    results = {best(bomberger, 5, effort=0.02, threads=n).to_json() for n in (1, 3)}
+    results = {elspkit.solution_to_json(best(bomberger, 5, effort=0.02, threads=n)) for n in (1, 3)}
     assert len(results) == 1
 
 

@@ -101,6 +101,7 @@ def test_no_finite_optimum(bomberger, method, change, why):
 @every_method
 def test_a_seed_repeats(method):
     first, second = (
-        elspkit.solve(random_problem(3, 4, 0.97), method, seed=3).to_json() for _ in range(2)
+        elspkit.solution_to_json(elspkit.solve(random_problem(3, 4, 0.97), method, seed=3))
+        for _ in range(2)
     )
     assert first == second

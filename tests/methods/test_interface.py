@@ -8,8 +8,9 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit import ElspError, Schedule
 from elspkit.cli import app
-from elspkit.methods import DEFAULT_METHOD, METHODS, applicable_methods, compare
+from elspkit.methods import DEFAULT_METHOD, METHODS
 from elspkit.methods.catalogue import PUBLISHED
+from elspkit.solving import applicable_methods, compare
 from tests.helpers import ROOT
 
 

@@ -57,6 +57,8 @@ def test_a_partial_shortage_can_pay_on_a_machine_that_never_idles():
     data = PRODUCTS.to_frame().assign(production_rate=PRODUCTS.demand_rate / 0.6)
     busy = Problem(**data, machines=2)
     part, whole = (plan_on_best_cycle(busy, [0.04, 0.04], [x, 1]) for x in (2 / 3, 0))
-    assert sum(run.end - run.start for run in part.runs) == pytest.approx(part.cycle_days)
+    assert sum(run.end - run.start for run in part.schedule.runs) == pytest.approx(
+        part.schedule.cycle_days
+    )
     assert part.cost == pytest.approx(2 * np.sqrt(25 * (0.2 * 4 / 9 + 0.12)) + 8 / 3)
     assert whole.cost == pytest.approx(2 * np.sqrt(15 * 0.12) + 8)

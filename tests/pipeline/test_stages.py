@@ -9,7 +9,7 @@ from rich.console import Console
 from typer.testing import CliRunner
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from elspkit.cli import app
 from elspkit.pipeline.parameters import read_yaml
 from elspkit.pipeline.stages import run_pipeline

@@ -15,7 +15,7 @@ from elspkit.simulation import FixedCycle, Policy, idle, make, run_log, simulate
 from elspkit.simulation.cut_normal import before_the_cut
 from tests.helpers import random_problem
 
-pytestmark = pytest.mark.filterwarnings("error::elspkit.errors.ElspWarning")
+pytestmark = pytest.mark.filterwarnings("error::elspkit.base.errors.ElspWarning")
 PLANT = Problem(
     items=["tray", "lid", "tub", "cap"],
     demand_rate=[300, 280, 150, 500],

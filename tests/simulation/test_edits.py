@@ -58,8 +58,6 @@ EDITS = {
     "edited ufunc": ("days(1.0)", VECTORIZE.format("", 20), VECTORIZE.format("", 5)),
     "global of a ufunc": ("days(1.0)", VECTORIZE.format("(['f8(f8)'])", "DAYS"), "DAYS = 5"),
     "edited enum": ("Days.LOT.value", ENUM.format(20), ENUM.format(5)),
-    "edited jitclass": ("Lot().days()", JITCLASS.format(20), JITCLASS.format(5)),
-    "edited registered helper": ("days(1.0)", REGISTERED.format(20), REGISTERED.format(5)),
 }
 
 
@@ -106,16 +104,17 @@ def test_an_edit_in_a_module_of_a_package_takes_effect(two_items):
     assert notebook.days_of_stock(two_items) == 5
 
 
-def test_a_frozen_helper_is_named_until_it_is_defined_again(two_items):
-    inner, outer = NJIT.replace("days", "inner"), REGISTERED.format("inner(x)")
-    notebook = Notebook("days(1.0)", inner + outer)
-    assert notebook.days_of_stock(two_items) == 20
-    notebook.run("DAYS = 5")
-    for name, cell in (("days", outer), ("inner", inner + outer)):
-        with pytest.raises(ElspError, match=f"^{name}, or a value that it reads, .* frozen"):
-            notebook.days_of_stock(two_items)
-        notebook.run(cell)
-    assert notebook.days_of_stock(two_items) == 5
+@pytest.mark.parametrize(
+    ("days", "cell"),
+    [
+        ("Lot().days()", JITCLASS.format(20)),
+        ("days(1.0)", REGISTERED.format(20)),
+        ("outer(1.0)", REGISTERED.format(20) + "outer = numba.njit(lambda x: days(x))"),
+    ],
+)
+def test_a_helper_whose_edits_would_be_missed_is_refused(two_items, days, cell):
+    with pytest.raises(ElspError, match=r"helper (Lot|days) cannot be compiled afresh"):
+        Notebook(days, cell).days_of_stock(two_items)
 
 
 @pytest.mark.parametrize("case", ["global of a helper", "edited ufunc"])

@@ -12,8 +12,8 @@ import xarray as xr
 from typer.testing import CliRunner
 
 import elspkit
-from elspkit import _progress
-from elspkit._compiling import compiled
+from elspkit.base import progress as _progress
+from elspkit.base.compiling import compiled
 from elspkit.cli import app
 from elspkit.simulation import compiling, demand, simulate
 

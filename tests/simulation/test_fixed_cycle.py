@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import elspkit
 from elspkit import ElspError, Group, Problem, Rules, Schedule
-from elspkit.errors import ElspWarning
+from elspkit.base.errors import ElspWarning
 from elspkit.simulation import FixedCycle, Levels, run_log, simulate, summary, tune
 from tests.simulation.plants import heavy_load, one_group
 

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from elspkit import ElspError
-from elspkit.errors import ElspWarning
+from elspkit.base.errors import ElspWarning
 from elspkit.simulation import (
     Levels,
     Policy,

@@ -26,7 +26,7 @@ from elspkit.simulation.cut_normal import before_the_cut
 from tests.helpers import ROOT, problems
 
 # Many of these tests try extreme inputs. test_warnings.py checks what is said about them.
-pytestmark = pytest.mark.filterwarnings("ignore::elspkit.errors.ElspWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::elspkit.base.errors.ElspWarning")
 
 NAMES = ["emq", "doll-whybark", "fransoo", "levels"]
 readings = st.builds(Reading, **{k: st.sampled_from(v) for k, v in Reading.CHOICES.items()})

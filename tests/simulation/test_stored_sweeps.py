@@ -12,7 +12,7 @@ from tests.helpers import ROOT
 from tests.simulation import stored_sweeps
 from tests.simulation.stored_sweeps import resume
 
-pytestmark = pytest.mark.filterwarnings("ignore::elspkit.errors.ElspWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::elspkit.base.errors.ElspWarning")
 
 
 @pytest.fixture

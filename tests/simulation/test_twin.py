@@ -26,7 +26,7 @@ from tests.simulation import twin
 from tests.simulation.plants import heavy_load, one_group
 
 # Some of the combinations have options without effect.
-pytestmark = pytest.mark.filterwarnings("ignore::elspkit.errors.ElspWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::elspkit.base.errors.ElspWarning")
 PROBLEM = elspkit.load("bomberger-valencia")
 OPENING = [2200, 1200, 2200, 3700, 1100, 450, 540, 800, 1300, 1300]
 PAIRS = ["2+3", "5+6", "8+9"]

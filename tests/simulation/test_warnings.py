@@ -10,8 +10,8 @@ import xarray as xr
 from typer.testing import CliRunner
 
 import elspkit
+from elspkit.base.errors import ElspWarning
 from elspkit.cli import app
-from elspkit.errors import ElspWarning
 from elspkit.simulation import (
     PAPER_READING,
     FixedCycle,
@@ -27,7 +27,7 @@ from elspkit.simulation import (
 )
 from elspkit.simulation import make_jointly as together
 
-pytestmark = pytest.mark.filterwarnings("error::elspkit.errors.ElspWarning")
+pytestmark = pytest.mark.filterwarnings("error::elspkit.base.errors.ElspWarning")
 PLANT = elspkit.load("bomberger")
 HISTORY = np.outer([0.5, 1, 1.5], PLANT.demand_rate)
 REPLAY = np.tile(HISTORY, (2, 20, 1))

@@ -14,7 +14,8 @@ from elspkit import ElspError, Problem, Solution, plots
 from elspkit.cli import app
 from elspkit.cli._outputs import check_output
 from elspkit.files.sheets import write_workbook
-from elspkit.methods import METHODS, variants
+from elspkit.methods import METHODS
+from elspkit.variants.catalogue import variants
 from tests.helpers import ROOT
 
 PLANT = Problem(
@@ -143,7 +144,7 @@ def test_a_variant_goes_through_every_door(name):
     ],
 )
 def test_verify_judges_by_the_saved_rules(name, edit, fault, tmp_path):
-    record = json.loads(solved(name).to_json())
+    record = json.loads(elspkit.solution_to_json(solved(name)))
     edit(record)
     (tmp_path / "plan.json").write_text(json.dumps(record))
     result = run("verify", "plan.json")
@@ -196,7 +197,7 @@ def test_a_flow_shop_may_be_a_list_of_stages():
 
 
 def test_compare_takes_variants_only_when_asked():
-    assert not set(elspkit.methods.applicable_methods(PAIR)) & set(variants())
+    assert not set(elspkit.applicable_methods(PAIR)) & set(variants())
     names = ["common-cycle", "backorder-lots", "allocate", "limited-cycle"]
     table = elspkit.compare(PLANT, names, backorder_cost=0.004, machines=2)
     assert table.loc["backorder-lots", "cost"] == solved("backorder-lots").cost
@@ -258,7 +259,10 @@ def workbook(tmp_path):
 def test_options_come_from_columns_and_sheets_in_their_units(workbook, name, flags, options):
     result = run("solve", "plant.xlsx", "--method", name, "--json", "--option", *flags)
     assert result.exit_code == 0, result.stderr
-    found, expected = Solution.from_json(result.stdout), elspkit.solve(PLANT, name, **options)
+    found, expected = (
+        elspkit.solution_from_json(result.stdout),
+        elspkit.solve(PLANT, name, **options),
+    )
     pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
     assert found.details.get("peak_space") == pytest.approx(expected.details.get("peak_space"))
     unused = next(note for note in found.problem.notes if note.startswith("Not used"))

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from elspkit import ElspWarning, ProblemError, ScheduleError, Solution, costs
+import elspkit
+from elspkit import ElspWarning, ProblemError, ScheduleError, costs
 from elspkit.variants.investment import invest
 from tests.helpers import problems, random_problem
 
@@ -90,8 +91,8 @@ def test_an_option_without_its_partner_is_named(two_items, name):
 
 @pytest.mark.parametrize("field", ["setup_cost", "setup_time"])
 def test_a_saved_plan_is_refused_if_the_setups_that_it_improved_are_edited(two_items, field):
-    record = json.loads(invest(two_items, setup_investment=0.5).to_json())
-    assert "as saved; not checked" in repr(Solution.from_json(json.dumps(record)))
+    record = json.loads(elspkit.solution_to_json(invest(two_items, setup_investment=0.5)))
+    assert "as stated; not checked" in repr(elspkit.solution_from_json(json.dumps(record)))
     record["problem"][field][0] *= 1.5
     with pytest.raises(ScheduleError, match="setup_share"):
-        Solution.from_json(json.dumps(record))
+        elspkit.solution_from_json(json.dumps(record))

@@ -12,10 +12,10 @@ from scipy.optimize import linprog, minimize
 
 import elspkit
 from elspkit import ElspError, Group, Problem, Rules, Schedule, plots
-from elspkit._groups import saved_group
 from elspkit.bounds import capacity_bound
-from elspkit.plots.variants import machines
-from elspkit.variants.joint_runs.kinds import joint_bound
+from elspkit.model.groups import saved_group
+from elspkit.plots import machines
+from elspkit.scheduling.joint.kinds import joint_bound
 from tests.helpers import ROOT, problems, random_problem
 
 VALENCIA, PAIRS = elspkit.load("bomberger-valencia"), ["2+3", "5+6", "8+9"]
@@ -140,7 +140,7 @@ def test_three_pairs_among_ten_items():
     assert plan.lower_bound < plan.cost < 26.24
     assert plan.cost == pytest.approx(sampled_cost(plan.schedule), rel=1e-5)
     assert plan.details["cost_without_groups"] == elspkit.solve(VALENCIA, effort="low").cost
-    assert set(PAIRS) < {run["item"] for run in json.loads(plan.to_json())["runs"]}
+    assert set(PAIRS) < {run["item"] for run in json.loads(elspkit.solution_to_json(plan))["runs"]}
 
 
 def test_threads_do_not_change_the_result():

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 import elspkit
 from elspkit import ElspError, Group, Problem
 from elspkit.cli import app
+from elspkit.scheduling.joint.kinds import joint_bound
 from elspkit.simulation import FixedCycle, Levels, Rule, simulate
-from elspkit.variants.joint_runs.kinds import joint_bound
 from tests import referee
 from tests.helpers import ROOT, problems
 from tests.variants.test_joint_runs import kinds_of, numerical_cost, sampled_cost, solve
@@ -67,18 +67,13 @@ def test_a_share_that_looks_absolute_is_refused(share):
 def test_the_commands_solve_save_and_verify(plant, suffix):
     line = f"solve {plant}.csv --method joint-runs --effort 0.1 --option groups={TYPED} --json"
     record = json.loads(run(f"{line} --out plan.{suffix}").stdout)
-    assert record["format_version"] == 4
+    assert record["format_version"] == 5
     assert record["lower_bound"] < record["cost"] == pytest.approx(referee.machine_cost(record))
     assert (record["details"]["cost_without_groups"] is None) == (plant == "busy")
     assert elspkit.load_solution(f"plan.{suffix}").schedule.rules.groups == (MOULD,)
     for instance in ("", f"{plant}.csv"):
         verdict = json.loads(run(f"verify {instance} plan.{suffix} --json").stdout)
         assert verdict["cost"] == pytest.approx(record["cost"])
-
-
-@pytest.mark.parametrize(("groups", "version"), [([], 2), ("lid+tub", 3), (MOULD, 4)])
-def test_a_plan_has_the_oldest_format_that_holds_it(groups, version):
-    assert json.loads(solve(SHOP, groups, effort=0.05).to_json())["format_version"] == version
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])

@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from elspkit import plots
-from elspkit.plots.variants import machines
+from elspkit.plots import machines
 from elspkit.variants.backorders import backorder_cycle
 from elspkit.variants.parallel_machines import allocate
 

@@ -13,8 +13,8 @@ from tests.variants.test_catalogue import PLANT, in_an_empty_folder, run  # noqa
 
 TOY = """
 from elspkit import bounds, solve
-from elspkit._method import Variant
-from elspkit.variants.plan import Plan
+from elspkit.methods.records import Variant
+from elspkit.variants._solution import Plan
 
 
 def faster(problem, *, tooling_cost):
@@ -74,7 +74,9 @@ def test_a_new_variant_solves_saves_loads_and_verifies(suffix):
     assert verdict["lower_bound"] == pytest.approx(bound)
     assert "double the rates" in run("methods").stdout
     with pytest.raises(elspkit.ScheduleError, match="not doubled"):
-        elspkit.Solution.from_json(plan.to_json().replace('"factor": 2', '"factor": 3'))
+        elspkit.solution_from_json(
+            elspkit.solution_to_json(plan).replace('"factor": 2', '"factor": 3')
+        )
 
 
 def test_units_belong_to_options_and_agree_between_variants():

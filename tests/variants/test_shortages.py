@@ -25,12 +25,16 @@ def prices_near_break_even(problem, factors):
     return alone / problem.demand_rate * factors[: len(problem)]
 
 
+def shares(plan):
+    return np.array(list(plan.details["shares"].values()))
+
+
 def simulated_cost(plan, steps=40_000):
     """Step through two cycles, buy what stock cannot meet, and cost the second."""
-    problem, cycle, total = plan.problem, plan.cycle_days, 0
+    problem, cycle, total = plan.problem, plan.schedule.cycle_days, 0
     days = np.linspace(0, 2 * cycle, 2 * steps + 1)
     for i, item in enumerate(problem.items):
-        runs = [run for run in plan.runs if run.item == item]
+        runs = [run for run in plan.schedule.runs if run.item == item]
         busy = sum(
             np.clip(days - turn - run.start, 0, run.end - run.start)
             for run in runs
@@ -39,7 +43,7 @@ def simulated_cost(plan, steps=40_000):
         net = problem.production_rate[i] * busy - problem.demand_rate[i] * days
         bought = -np.minimum.accumulate(net)
         total += problem.holding_cost[i] * (net + bought)[steps:-1].mean()
-        total += plan.shortage_cost[i] * (bought[-1] - bought[steps]) / cycle
+        total += plan.schedule.rules.purchase_cost[i] * (bought[-1] - bought[steps]) / cycle
         total += problem.setup_cost[i] * len(runs) / cycle
     return total
 
@@ -64,11 +68,11 @@ def test_the_best_plan_runs_and_beats_a_grid(problem, factors, short_during_setu
     problem = problem.replace(setup_time=problem.setup_time * slowness)
     prices = prices_near_break_even(problem, factors)
     plan = best_plan(problem, prices, short_during_setup=short_during_setup)
-    plan_for(problem, prices, plan.shares, plan.cycle_days)
+    plan_for(problem, prices, shares(plan), plan.schedule.cycle_days)
     assert plan.cost == pytest.approx(simulated_cost(plan), rel=1e-3)
     assert plan.cost <= grid_cost(problem, prices, short_during_setup) * (1 + 1e-7)
     whole = best_plan(problem, prices, partial=False, short_during_setup=short_during_setup)
-    plan_for(problem, prices, whole.shares, whole.cycle_days)
+    plan_for(problem, prices, shares(whole), whole.schedule.cycle_days)
     assert plan.cost <= whole.cost * (1 + 1e-9)
 
 
@@ -77,27 +81,27 @@ def test_without_setup_times_some_item_is_made_in_full_or_none_is_made(problem, 
     problem = problem.replace(setup_time=0)
     prices = prices_near_break_even(problem, factors)
     plan = best_plan(problem, prices)
-    assert plan.shares.max() in (0, 1)
+    assert shares(plan).max() in (0, 1)
     procedure = make_or_buy(problem, prices).cost
     assert plan.cost == pytest.approx(procedure) or (len(problem) == 2 and plan.cost < procedure)
 
 
 def test_a_partial_shortage_can_be_optimal():
     plan, whole = (best_plan(PAIR, [1, 0.005], partial=partial) for partial in (True, False))
-    assert 0 < plan.shares[1] < 1 and set(whole.shares) <= {0, 1}
+    assert 0 < shares(plan)[1] < 1 and set(shares(whole)) <= {0, 1}
     assert simulated_cost(plan) < 0.99 * simulated_cost(whole)
 
 
 def test_so_it_can_for_one_item_with_a_long_setup():
     problem = Problem.from_frame(PAIR.to_frame()[1:]).replace(setup_time=10)
     plan = best_plan(problem, 0.005)
-    assert 0 < plan.shares[0] < 1
+    assert 0 < shares(plan)[0] < 1
     assert simulated_cost(plan) < 0.9 * best_plan(problem, 0.005, partial=False).cost
 
 
 def test_free_shortages_mean_buying_everything():
     plan = best_plan(PAIR.replace(setup_cost=0, setup_time=1), 0)
-    assert (plan.cost, plan.runs) == (0, ())
+    assert (plan.cost, plan.schedule.runs) == (0, ())
 
 
 def test_dear_shortages_give_the_common_cycle():
@@ -105,14 +109,6 @@ def test_dear_shortages_give_the_common_cycle():
     classical = elspkit.solve(problem, "common-cycle").cost
     assert best_plan(problem, 1e6).cost == pytest.approx(classical)
     assert make_or_buy(problem, 1e6).cost == pytest.approx(classical)
-
-
-def test_the_stock_path_holds_what_the_cost_charges_for():
-    plan = best_plan(PAIR, [1, 0.005])
-    path = plan.stock("2")
-    area = np.diff(path.index) @ (path.to_numpy()[1:] + path.to_numpy()[:-1]) / 2
-    charged = costs.holding_slopes(PAIR)[1] * (plan.shares[1] * plan.cycle_days) ** 2
-    assert PAIR.holding_cost[1] * area == pytest.approx(charged)
 
 
 def test_the_roots_are_those_of_the_printed_equations():
@@ -135,7 +131,6 @@ def test_the_roots_are_those_of_the_printed_equations():
         (lambda: best_plan(random_problem(0, 11, 0.5), 1), "the exact search takes 10"),
         (lambda: plan_for(PAIR, 1, [1, 2], 5), "share is above 1"),
         (lambda: plan_for(PAIR.replace(setup_time=1), 1, 1, 5), "the runs take 6.5 days"),
-        (lambda: best_plan(PAIR, 1).stock("3"), "not in the problem"),
     ],
 )
 def test_bad_input(call, message):

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from elspkit import ElspError, Problem, Rules, Run, Schedule, ScheduleError, solve
-from elspkit.variants.plan import Plan
-from elspkit.variants.timeline import Timeline
+from elspkit.variants._solution import variant_solution
 
 ONE = Problem(
     items=["a"], demand_rate=1, production_rate=4, setup_cost=8, holding_cost=2, setup_time=0.5
@@ -18,7 +17,7 @@ def test_rules_that_change_nothing_leave_the_cost_as_it_is(bomberger):
         assert Schedule(bomberger, core.runs, core.cycle_days, rules=rules).cost == pytest.approx(
             core.cost
         )
-    assert Timeline is Schedule and not core.rules
+    assert not core.rules
 
 
 def test_demand_that_finds_no_stock_is_bought():
@@ -81,12 +80,14 @@ def test_each_broken_rule_is_found(days, opening, rules, fault):
 
 def test_a_plan_refuses_a_cost_that_its_timeline_does_not_bear_out():
     with pytest.raises(ScheduleError, match=r"costs 5 per day.*claims 4\.99"):
-        Plan(model="m", schedules=(Schedule(ONE, [RUN], 4),), formula_cost=4.99, optimal=True)
+        variant_solution(
+            model="m", schedules=(Schedule(ONE, [RUN], 4),), formula_cost=4.99, optimal=True
+        )
 
 
 def test_a_plan_adds_up_its_machines_and_charges():
     twins = (Schedule(ONE, [RUN], 4),) * 2
-    plan = Plan(
+    plan = variant_solution(
         model="m",
         schedules=twins,
         formula_cost=11,
@@ -97,6 +98,5 @@ def test_a_plan_adds_up_its_machines_and_charges():
     assert dict(plan.costs()) == {"setup": 4, "holding": 6, "rent": 1}
     assert plan.gap == pytest.approx(0.1)
     assert plan.to_frame()["machine"].tolist() == [1, 2]
-    assert repr(plan) == "<Plan by m: 11 per day, 2 runs, not proven optimal>"
     with pytest.raises(ElspError, match="2 machines"):
         _ = plan.schedule

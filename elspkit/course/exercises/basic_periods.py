@@ -18,8 +18,9 @@ from elspkit.course.judging import (
     described,
     expect_function,
 )
-from elspkit.problem import Problem
-from elspkit.schedule import Run, Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.run import Run
+from elspkit.model.schedule import Schedule
 
 
 def power_of_two(function: Any) -> str:

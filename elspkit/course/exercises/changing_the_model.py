@@ -16,7 +16,7 @@ from elspkit.course.judging import (
     expect,
     expect_all,
 )
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.variants.facility_cost import compare_hours
 from elspkit.variants.part_grouping import Pair, plan
 

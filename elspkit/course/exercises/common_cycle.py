@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from elspkit import costs
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
+from elspkit.base.errors import ElspError
 from elspkit.course.judging import Judge, Slips, TryAgain, as_list, expect, expect_function
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 
 
 def common_cycle(function: Any) -> str:
@@ -60,18 +60,18 @@ def own_schedule(
         hint = "It only just misses, as if the times were rounded too far. Give three decimals."
         raise TryAgain(hint, schedule=schedule)
     hints = {
-        "never made": "Every item needs a run.",
-        "ends before": "A run is (item, setup starts, production starts, production ends).",
-        "a cycle makes": "A run must make a cycle's demand, d T, at the rate p. How long is that?",
-        "the setup gets": "Leave the whole setup time between a run's first two times.",
-        "is busy": "A setup takes the machine too, and a run that passes the cycle's end takes it "
+        "no run": "Every item needs a run.",
+        "order": "A run is (item, setup starts, production starts, production ends).",
+        "output": "A run must make a cycle's demand, d T, at the rate p. How long is that?",
+        "setup": "Leave the whole setup time between a run's first two times.",
+        "overlap": "A setup takes the machine too, and a run that passes the cycle's end takes it "
         "at the start of the next cycle.",
-        "units short": "For how many days does each opening stock last? Production must start by "
+        "shortage": "For how many days does each opening stock last? Production must start by "
         "then, so make the most urgent item first.",
     }
     # All the faults are listed below the hint, which is for the one to mend first.
-    faults = " ".join(schedule.faults)
-    raise TryAgain(next((h for sign, h in hints.items() if sign in faults), ""), schedule=schedule)
+    kinds = {kind for kind, _ in (*schedule._machine_faults(), *schedule._stock_faults())}
+    raise TryAgain(next(hints[kind] for kind in hints if kind in kinds), schedule=schedule)
 
 
 def critical_utilisation(answer: Any, *, problem: Problem) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from elspkit.course.judging import (
     Judge,
     Slips,

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from elspkit import bounds, costs
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
+from elspkit.base.errors import ElspError
 from elspkit.course.judging import (
     TOLERANCE,
     Judge,
@@ -18,9 +19,8 @@ from elspkit.course.judging import (
     expect_all,
     expect_function,
 )
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import sequence_positions, time_sequence
 from elspkit.scheduling.timing import Timing, next_runs
 

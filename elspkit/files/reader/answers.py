@@ -3,13 +3,12 @@
 import json
 import shlex
 from collections.abc import Iterable, Mapping
-from contextvars import ContextVar
 from typing import Any
+
+from elspkit.base.errors import AS_FLAGS
 
 # Arguments of `elspkit.load`, such as {"units": {"setup_time": "hours"}}.
 Answer = Mapping[str, Any]
-# The command sets this while it runs.
-AS_FLAGS = ContextVar("as_flags", default=False)
 
 
 def spelt(answer: Answer) -> str:

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.answers import Answer, either
 from elspkit.files.reader.fields import Field
 from elspkit.files.reader.grid import listing
 from elspkit.files.reader.headers import Meaning, in_doubt
 from elspkit.files.reader.headings import Heading, find_headings, read_as, read_heading
 from elspkit.files.reader.layout import names_items
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.questions import Questions
-from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.units import Unit, read_unit, words
 
 
@@ -52,7 +52,7 @@ class Columns:
         self,
         headings: list[Heading],
         fields: Sequence[Field],
-        reading: Reading,
+        reading: ReadOptions,
         questions: Questions,
     ) -> None:
         self._questions = questions

@@ -2,7 +2,7 @@
 
 import codecs
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.answers import spelt
 
 _BYTE_ORDER_MARKS = {

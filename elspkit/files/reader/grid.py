@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 
 MOST_BYTES, MOST_CELLS, MOST_COLUMNS = 50_000_000, 4_000_000, 16_384
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.answers import either
 from elspkit.files.reader.fields import Field
@@ -13,8 +13,8 @@ from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.headers import meanings, states_a_unit
 from elspkit.files.reader.headings import Heading, find_headings, read_heading, with_series
 from elspkit.files.reader.numerals import unit_beside
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.periods import split_period
-from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.units import is_unit_word, translated, words
 
 _ROWS_SEARCHED, _WIDEST, _ROWS_BESIDE = 60, 500, 2
@@ -34,7 +34,7 @@ class Layout:
     understood: int = 0
 
 
-def find_layout(grids: Sequence[Grid], fields: Sequence[Field], reading: Reading) -> Layout:
+def find_layout(grids: Sequence[Grid], fields: Sequence[Field], reading: ReadOptions) -> Layout:
     """The header with the most known columns, whether its items are rows or columns."""
     if reading.sheet is not None:
         if reading.sheet not in (titles := [grid.sheet for grid in grids if grid.sheet]):

@@ -5,7 +5,7 @@ import io
 import re
 from pathlib import Path
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.decoding import decode
 from elspkit.files.reader.grid import (
     MOST_BYTES,
@@ -56,7 +56,9 @@ def read_grids(path: Path, encoding: str | None = None, most_rows: int = MOST_CE
 
 def _text_grid(text: str, delimiter: str, most_rows: int) -> Grid:
     rows: dict[int, dict[int, str | Cell]] = {}
-    lengths, cells, cut = {}, 0, False
+    lengths = {}
+    cells = 0
+    cut = False
     lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     for row, line in enumerate(lines):
         if not any(line):

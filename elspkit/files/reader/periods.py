@@ -57,7 +57,7 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
         return {"day"}
     if all(match["date"] for match in found):
         return {_period_of(gap) for gap in map(_usual_gap, calendars(labels)) if gap}
-    kinds = {PERIODS[m["kind"].lower()] if m["kind"] else "month" * (not m["bare"]) for m in found}
+    kinds = set(map(_kind_of, found))
     if len(kinds) > 1 or "" in kinds or any(match["date"] or match["weekday"] for match in found):
         return set()
     numbers = [
@@ -69,6 +69,13 @@ def period_lengths(labels: Sequence[str]) -> set[str]:
     return kinds if median_low(abs(b - a) for a, b in pairwise(numbers)) == 1 else set()
 
 
+def _kind_of(label: re.Match[str]) -> str:
+    """The period that a label names, or nothing for a bare number."""
+    if label["kind"]:
+        return PERIODS[label["kind"].lower()]
+    return "" if label["bare"] else "month"
+
+
 def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
     """The labels as dates, in each order of year, month and day that makes dates of them all."""
     texts = [found["date"] if (found := _LABEL.search(label)) else None for label in labels]
@@ -76,7 +83,9 @@ def calendars(labels: Sequence[str]) -> list[list[datetime.date]]:
     if not parts or len(parts) < len(labels):
         return []
     readings = []
-    for year, month, day in _DATE_ORDERS[:1] if len(parts[0][0]) == 4 else _DATE_ORDERS[1:]:
+    year_is_first = len(parts[0][0]) == 4
+    orders = _DATE_ORDERS[:1] if year_is_first else _DATE_ORDERS[1:]
+    for year, month, day in orders:
         with suppress(ValueError):
             readings.append(
                 [datetime.date(int(f"20{p[year]}"[-4:]), int(p[month]), int(p[day])) for p in parts]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from elspkit.errors import ProblemError
-from elspkit.files.reader.answers import AS_FLAGS, Answer, either, spelt, together
+from elspkit.base.errors import AS_FLAGS, ProblemError
+from elspkit.files.reader.answers import Answer, either, spelt, together
 
 _MOST_LISTED = 20
 

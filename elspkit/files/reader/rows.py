@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from elspkit._checks import MOST_ITEMS
-from elspkit.errors import ProblemError
+from elspkit.base.checks import MOST_ITEMS
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.grid import Cell, listing

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.units import words
 

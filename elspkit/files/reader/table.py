@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from elspkit._checks import MOST_ITEMS
-from elspkit.errors import ProblemError
+from elspkit.base.checks import MOST_ITEMS
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.answers import Answer
 from elspkit.files.reader.columns import Column, Columns
 from elspkit.files.reader.fields import Field
 from elspkit.files.reader.grid import Cell, Grid
 from elspkit.files.reader.headings import Heading
 from elspkit.files.reader.layout import find_layout
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.questions import Questions
 from elspkit.files.reader.ranges import cropped, range_of
-from elspkit.files.reader.reading import Reading
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Table:
     grid: Grid
     header_rows: list[int]
     columns: Columns
-    reading: Reading
+    reading: ReadOptions
     questions: Questions
     mark: str = "."
     rows: list[int] = field(default_factory=list)
@@ -70,7 +70,7 @@ class Table:
         return tuple(dict.fromkeys(filter(None, notes)))
 
 
-def find_table(grids: Sequence[Grid], fields: Sequence[Field], reading: Reading) -> Table:
+def find_table(grids: Sequence[Grid], fields: Sequence[Field], reading: ReadOptions) -> Table:
     if reading.range is not None:
         grids = [cropped(grid, reading.range) for grid in grids]
     layout = find_layout(grids, fields, reading)

@@ -2,7 +2,7 @@
 
 import re
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.headers import LAST_RESORT, meanings

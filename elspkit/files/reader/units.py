@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from elspkit._checks import number
-from elspkit._defaults import DAYS_PER_YEAR, HOURS_PER_DAY
+from elspkit.base.checks import number
+from elspkit.base.defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.files.reader import vocabulary as known
-from elspkit.problem import checked_hours
+from elspkit.model.problem import checked_hours
 
 CALENDAR_DAY = 1 / 7  # In weeks.
 _RESPELLINGS = (
@@ -110,8 +110,8 @@ class Unit(NamedTuple):
         above = [scales.get(self.scale, f"{self.scale:.0f}"), self.currency]
         below = []
         if dimension.quantity > 0:
-            plural = self.quantity not in ("box", "foot")
-            above.append(f"{self.quantity}{'s' * (len(self.quantity) > 2 and plural)}")
+            takes_an_s = len(self.quantity) > 2 and self.quantity not in ("box", "foot")
+            above.append(f"{self.quantity}s" if takes_an_s else self.quantity)
         elif self.lot:
             below.append(f"per {self.lot:.10g} {self.quantity}")
         elif self.quantity:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, number
-from elspkit.errors import ProblemError
+from elspkit.base.checks import Floats, number
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader import vocabulary as known
 from elspkit.files.reader.answers import Answer, spelt
 from elspkit.files.reader.columns import Column
 from elspkit.files.reader.grid import Cell, listing
 from elspkit.files.reader.headers import in_doubt
 from elspkit.files.reader.numerals import SIXTIETHS, read_number, unit_beside
-from elspkit.files.reader.reading import Reading
+from elspkit.files.reader.options import ReadOptions
 from elspkit.files.reader.rows import is_blank
 from elspkit.files.reader.table import Table
 from elspkit.files.reader.unit_columns import item_measures, row_units
@@ -50,7 +50,7 @@ def read_values(table: Table, columns: Sequence[Column]) -> ByColumn:
 
 def ask_about_unused_options(table: Table, columns: Sequence[Column]) -> None:
     """Each chosen column and each stated unit must have gone to a column that was read."""
-    reading: Reading = table.reading
+    reading: ReadOptions = table.reading
     for option, given, applied in (
         ("columns", reading.columns, [column.field for column in columns if column.chosen]),
         ("units", reading.units, [column.field for column in columns if column.stated]),
@@ -103,8 +103,8 @@ def _measures(values: dict[Column, Value], own: str, item: Cell) -> dict[Column,
         for column, value in values.items()
     }
     other = next((each for each in stated.values() if quantity_ratio(each, own) != 1), "")
-    for column in list(stated)[1:] if other else ():
-        if not stated[column] and not (column.stated and values[column].unit.quantity):
+    for column in list(stated)[1:]:
+        if other and not stated[column] and not (column.stated and values[column].unit.quantity):
             _, unit, cell = values[column]
             choices = column.offer(unit._replace(quantity=other), unit._replace(quantity="unit"))
             raise ProblemError(
@@ -273,7 +273,9 @@ def _require_one_currency(read: ByColumn) -> None:
         if not same_currency(ours, theirs):
             (home, first), (column, other) = firsts[ours], firsts[theirs]
             same = column.offer(other.unit._replace(currency=ours))
-            remedy = "convert it" + f", or if they are the same set {same}" * (column != home)
+            remedy = "convert it"
+            if column != home:
+                remedy += f", or if they are the same set {same}"
             raise ProblemError(
                 f"{other.cell.address}: {column.field.name} is in {theirs}, and "
                 f"{first.cell.address} is in {ours}: {remedy}"

@@ -6,7 +6,7 @@ import warnings
 from bisect import bisect_left
 from typing import Any
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.formats import formatted
 from elspkit.files.reader.grid import MOST_COLUMNS, Cell, Grid
 from elspkit.files.reader.workbook_limits import within_limits

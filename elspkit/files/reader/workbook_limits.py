@@ -5,7 +5,7 @@ import re
 import zipfile
 from itertools import islice
 
-from elspkit.errors import ProblemError
+from elspkit.base.errors import ProblemError
 from elspkit.files.reader.grid import MOST_BYTES, is_too_long, require_few_cells
 
 _MOST_UNPACKED = 4 * MOST_BYTES
@@ -22,7 +22,10 @@ def within_limits(data: bytes, most_rows: int) -> tuple[io.BytesIO, set[str], bo
     """
     from openpyxl.worksheet.cell_range import CellRange
 
-    copy, cut, cells, uncalculated = io.BytesIO(), set(), 0, False
+    copy = io.BytesIO()
+    cut = set()
+    cells = 0
+    uncalculated = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as shortened:
         if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
             raise ProblemError(f"it unpacks to more than the limit of {_MOST_UNPACKED // 10**6} MB")

@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.costs import holding_slopes
 from elspkit.methods.basic_period.loading import cheapest, common_plan
 from elspkit.methods.basic_period.multipliers import FULL, economic_period, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots, plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 _TOLERANCE = 1e-6

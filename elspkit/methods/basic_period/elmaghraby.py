@@ -21,7 +21,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from elspkit._checks import Integers
+from elspkit.base.checks import Integers
 from elspkit.methods.basic_period.loading import (
     cheapest,
     common_plan,
@@ -34,7 +34,7 @@ from elspkit.methods.basic_period.loading import (
 from elspkit.methods.basic_period.multipliers import FULL, period_cost, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 _MOST_COEFFICIENTS, _MOST_NODES = 2_000, 100

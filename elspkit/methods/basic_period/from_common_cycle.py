@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.costs import formula_cost, holding_slopes
 from elspkit.methods.basic_period.loading import (
     cheapest,
@@ -24,7 +24,7 @@ from elspkit.methods.basic_period.loading import (
 from elspkit.methods.basic_period.multipliers import FULL, nearest_whole, own_cycles
 from elspkit.methods.basic_period.plan import plan_solution
 from elspkit.methods.segerstedt import WIDEST_SPREAD
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 # A search's budget: its feasibility tests times the number of items.

@@ -11,7 +11,7 @@ period, and repeat until the lots fit unstretched. The cheapest plan on the way 
 
 import numpy as np
 
-from elspkit._checks import Integers
+from elspkit.base.checks import Integers
 from elspkit.bounds import independent_bound
 from elspkit.costs import formula_cost
 from elspkit.methods.basic_period.loading import (
@@ -31,7 +31,7 @@ from elspkit.methods.basic_period.multipliers import (
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
 from elspkit.methods.basic_period.rounding import doll_whybark_plan
 from elspkit.methods.segerstedt import WIDEST_SPREAD
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 __all__ = ["performance_index"]

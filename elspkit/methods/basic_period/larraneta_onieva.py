@@ -21,7 +21,7 @@ from elspkit.methods.basic_period.multipliers import (
     own_cycles,
 )
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 

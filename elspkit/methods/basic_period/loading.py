@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.costs import shortest_cycle
 from elspkit.methods.basic_period.multipliers import FULL, economic_period, run_days
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, Slots
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # The most periods that are loaded. A modulus is reduced to a divisor of this, which is safe: the
 # item then has time kept in more periods than it uses.

@@ -17,11 +17,11 @@ Our choices, so that every method ends on every problem:
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.bounds import independent_cycles
 from elspkit.costs import best_cycle, economic_cycle, holding_slopes, shortest_cycle
 from elspkit.methods.segerstedt import WIDEST_SPREAD
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 
 # Lots may fill a period exactly. Rounding must not turn that into an overload.
 FULL = 1 + 1e-11

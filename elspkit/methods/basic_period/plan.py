@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
 from elspkit.methods.basic_period.multipliers import (
     FULL,
     nearest_power_of_two,
     period_cost,
     run_days,
 )
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.scheduling.building import equal_lots, frequency_solution, stated_solution
 from elspkit.scheduling.packing import pack, run_lengths, worst_overlap
 from elspkit.solution import Solution
@@ -55,7 +55,9 @@ def plan_solution(
     problem: Problem, method: str, plan: BasicPeriodPlan, *, seed: int, notes: Iterable[str] = ()
 ) -> Solution:
     """The plan's formula cost, whether it is feasible without repair, and a schedule."""
-    listed = " ".join(map(str, plan.multipliers[:30])) + " ..." * (len(problem) > 30)
+    listed = " ".join(map(str, plan.multipliers[:30]))
+    if len(problem) > 30:
+        listed += " ..."
     stated = (f"Basic period {plan.period:.5g} days, multipliers {listed}.", *notes)
     slots, settled = (plan.slots, True) if plan.slots else _search_slots(problem, plan)
     if slots is None:

@@ -17,8 +17,7 @@ from functools import partial
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit._doll_whybark import doll_whybark_steps
+from elspkit.base.checks import Floats, Integers
 from elspkit.methods.basic_period.loading import cheapest, levelled_plan
 from elspkit.methods.basic_period.multipliers import (
     economic_period,
@@ -28,7 +27,8 @@ from elspkit.methods.basic_period.multipliers import (
     shortest_own_cycle,
 )
 from elspkit.methods.basic_period.plan import BasicPeriodPlan, plan_solution
-from elspkit.problem import Problem
+from elspkit.methods.doll_whybark import doll_whybark_steps
+from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 
 

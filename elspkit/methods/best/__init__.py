@@ -8,18 +8,19 @@ the gap to the lower bound is certain.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from elspkit._checks import number
-from elspkit._cores import thread_count
+from elspkit.base.checks import number
+from elspkit.base.cores import thread_count
+from elspkit.base.errors import ElspError
 from elspkit.costs import shortest_cycle
-from elspkit.errors import ElspError
 from elspkit.methods.best.workers import Workers
 from elspkit.methods.catalogue import PUBLISHED
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import MOST_RUNS, stated_solution
 from elspkit.solution import Solution
 
@@ -84,7 +85,8 @@ def best(
         search = Search(problem, seed, limits, workers, progress or (lambda done, cost: None))
         with workers:
             search.run(work, rivals.pop("segerstedt"), list(rivals.values()))
-    return stated_solution(problem, "best", search.best, search.best.cost, workers.notes)
+    solution = stated_solution(problem, "best", search.best, search.best.cost, workers.notes)
+    return replace(solution, details=workers.details)
 
 
 def effort_factor(effort: float | str) -> float:

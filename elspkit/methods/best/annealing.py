@@ -6,18 +6,18 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._checks import Floats, Integers
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError
 from elspkit.costs import holding_slopes
-from elspkit.errors import ElspError
 from elspkit.methods.best import kernel
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.scheduling.timing import next_runs
 
 _STAGES, _COLD = 60, 0.0007
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     """Runs in the machine's order with the days on which they start. They may still overlap.
 
     `price` is the Lagrange multiplier of machine time, as in `elspkit.bounds`.
@@ -28,10 +28,10 @@ class Layout:
     cycle_days: float
     price: float = 0.0
 
-    def doubled(self) -> "Layout":
+    def doubled(self) -> "Arrangement":
         """Two cycles as one, whose halves are then free to differ."""
         starts = np.append(self.starts, self.starts + self.cycle_days)
-        return Layout(np.tile(self.sequence, 2), starts, 2 * self.cycle_days, self.price)
+        return Arrangement(np.tile(self.sequence, 2), starts, 2 * self.cycle_days, self.price)
 
     def idle(self, problem: Problem) -> Floats:
         """The days between each run's end and the next setup, where there are any."""
@@ -54,8 +54,8 @@ class Limits:
 
 
 def anneal(
-    problem: Problem, limits: Limits, layout: Layout, *, moves: int, heat: float, seed: int
-) -> Layout:
+    problem: Problem, limits: Limits, layout: Arrangement, *, moves: int, heat: float, seed: int
+) -> Arrangement:
     """The layout after about `moves` moves of simulated annealing, unless it is stopped before.
 
     `heat` is the starting temperature, as a share of the mean cost of a run.
@@ -89,10 +89,10 @@ def anneal(
         order.append(after[order[-1]])
     live = runs[order]
     starts = np.append(0, np.cumsum(live["room"][:-1] + live["setup_time"][1:]))
-    return Layout(live["item"].astype(np.intp), starts, state["cycle"][0], state["price"][0])
+    return Arrangement(live["item"].astype(np.intp), starts, state["cycle"][0], state["price"][0])
 
 
-def _ring(problem: Problem, layout: Layout, most_runs: int) -> NDArray[np.void]:
+def _ring(problem: Problem, layout: Arrangement, most_runs: int) -> NDArray[np.void]:
     """The layout as the kernel's linked records, with free slots for the runs that it may add."""
     sequence, count = layout.sequence, len(layout.sequence)
     runs = np.zeros(min(count + count // 4 + 8, most_runs), kernel.RUN)

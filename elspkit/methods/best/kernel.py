@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._compiling import compiled, helper
+from elspkit.base.compiling import compiled, helper
 
 RUN = np.dtype(
     [(name, np.float64) for name in ("cover", "room", "load", "slope", "setup_cost", "setup_time")]

@@ -9,11 +9,11 @@ from itertools import chain
 import numpy as np
 
 from elspkit.bounds import capacity_bound
-from elspkit.methods.best.annealing import Layout, Limits, anneal
+from elspkit.methods.best.annealing import Arrangement, Limits, anneal
 from elspkit.methods.best.starts import CycleLengths, layout_of, most_runs_searched
 from elspkit.methods.best.workers import Progress, Workers
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.polishing import polish
 from elspkit.scheduling.timing import Timing, zero_switch_timing
 
@@ -28,7 +28,7 @@ _MOST_RUNS_POLISHED = 100
 
 @dataclass(frozen=True)
 class _Candidate:
-    layout: Layout
+    layout: Arrangement
     cost: float
     timing: Timing | None = None
 
@@ -95,7 +95,7 @@ class Search:
                 if len(schedule.runs) <= most_runs_searched(self._problem):
                     self._candidates.append(_Candidate(layout_of(schedule), schedule.cost))
 
-    def _survivors(self, count: int) -> list[Layout]:
+    def _survivors(self, count: int) -> list[Arrangement]:
         """The starts of the next round: the cheapest so far, and the best one doubled if short."""
         layouts = [candidate.layout for candidate in self._cheapest(count)]
         twice = layouts[0].doubled()
@@ -111,7 +111,7 @@ class Search:
                 distinct.append(candidate)
         return distinct[:count]
 
-    def _anneal(self, layouts: list[Layout], moves: float, heat: float, share: float) -> None:
+    def _anneal(self, layouts: list[Arrangement], moves: float, heat: float, share: float) -> None:
         """Run one round, sharing the moves among the layouts by their numbers of runs."""
         moves_a_run = moves / sum(len(layout.sequence) for layout in layouts)
         # Start cooler if there are under 200 moves a run, too few to undo the disorder of a hot
@@ -129,7 +129,7 @@ class Search:
             self._candidates.append(candidate)
             self._progress(self._done, self._cost)
 
-    def _annealed(self, layout: Layout, moves: int, heat: float, seed: int) -> _Candidate:
+    def _annealed(self, layout: Arrangement, moves: int, heat: float, seed: int) -> _Candidate:
         layout = anneal(self._problem, self._limits, layout, moves=moves, heat=heat, seed=seed)
         idle = layout.idle(self._problem)
         timing = zero_switch_timing(

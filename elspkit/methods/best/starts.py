@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit.bounds import priced_cycles, setup_time_price
-from elspkit.costs import best_cycle, formula_cost, shortest_cycle
-from elspkit.methods.best.annealing import Layout, Limits
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.base.checks import Floats, Integers
+from elspkit.costs import best_cycle, formula_cost, priced_cycles, setup_time_price, shortest_cycle
+from elspkit.methods.best.annealing import Arrangement, Limits
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 from elspkit.scheduling.building import sequence_positions
 
 
@@ -16,10 +15,10 @@ def most_runs_searched(problem: Problem) -> int:
     return max(300, 30 * len(problem))
 
 
-def layout_of(schedule: Schedule) -> Layout:
+def layout_of(schedule: Schedule) -> Arrangement:
     sequence = sequence_positions(schedule.problem, (run.item for run in schedule.runs))
     starts = np.array([run.start for run in schedule.runs])
-    return Layout(sequence, starts, schedule.cycle_days, setup_time_price(schedule.problem))
+    return Arrangement(sequence, starts, schedule.cycle_days, setup_time_price(schedule.problem))
 
 
 class CycleLengths:
@@ -48,7 +47,7 @@ class CycleLengths:
     def typical_runs(self) -> int:
         return int(self._frequencies[self._central].sum())
 
-    def layouts(self, count: int, to_beat: float, random: np.random.Generator) -> list[Layout]:
+    def layouts(self, count: int, to_beat: float, random: np.random.Generator) -> list[Arrangement]:
         """Starts with equal lots at random offsets. More starts cover a wider range of lengths.
 
         The widest range runs from the shortest cycle whose formula cost is below `to_beat`, to
@@ -64,8 +63,8 @@ class CycleLengths:
     def _cycle(self, frequencies: Integers) -> Floats:
         return np.minimum(best_cycle(self._problem, frequencies), self._longest)
 
-    def _even(self, frequencies: Integers, random: np.random.Generator) -> Layout:
+    def _even(self, frequencies: Integers, random: np.random.Generator) -> Arrangement:
         items = np.repeat(np.arange(len(frequencies)), frequencies)
         turns = np.concatenate([(np.arange(f) + random.random()) / f for f in frequencies])
         order, cycle = np.argsort(turns), float(self._cycle(frequencies))
-        return Layout(items[order], turns[order] * cycle, cycle, self._price)
+        return Arrangement(items[order], turns[order] * cycle, cycle, self._price)

@@ -18,6 +18,7 @@ T = TypeVar("T")
 Progress = Callable[[float, float], None]
 # After a stop, annealing tasks get this long to hand in what they have reached.
 _GRACE_SECONDS = 1.0
+CTRL_C = "Ctrl-C"
 
 
 class _Interrupted(BaseException):
@@ -39,13 +40,17 @@ class Workers:
         """Within the block Ctrl-C only stops the search, and after it no task is left running."""
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
-        self.halt("Ctrl-C" if kind is KeyboardInterrupt else None)
+        self.halt(CTRL_C if kind is KeyboardInterrupt else None)
         return kind is KeyboardInterrupt
 
     @property
     def notes(self) -> list[str]:
         stopped = f"The search was stopped by {self.reason}: this is the best schedule so far."
         return [stopped] if self.reason else []
+
+    @property
+    def details(self) -> dict[str, str]:
+        return {"stopped_by": self.reason} if self.reason else {}
 
     def results(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
         """Start the tasks now, and yield their results in order. A stop leaves some out."""
@@ -91,6 +96,6 @@ class Workers:
             try:
                 wait([future], timeout=0.05)
             except KeyboardInterrupt:
-                self.halt("Ctrl-C")
+                self.halt(CTRL_C)
             if not self.reason and time.monotonic() > self._deadline:
                 self.halt("the time limit")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from elspkit.simulation.compiling import jitable
 from elspkit.simulation.interface import ALONE, IDLE, MOST_DECISIONS_A_DAY
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
 from elspkit.simulation.engine.output import FIGURES, LOG_COLUMNS, TOTALS
 from elspkit.simulation.setting import Setting
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 
 
 class Figures(NamedTuple):

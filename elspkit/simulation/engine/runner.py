@@ -9,8 +9,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit.errors import ElspError
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError
 from elspkit.simulation import interface
 from elspkit.simulation.compiling import machine_code
 from elspkit.simulation.demand import normal_drawer

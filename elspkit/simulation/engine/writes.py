@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from elspkit.errors import warn
+from elspkit.base.errors import warn
 from elspkit.simulation.compiling import jitable
 from elspkit.simulation.interface import ITEM, MACHINE
 

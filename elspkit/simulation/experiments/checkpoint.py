@@ -8,9 +8,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from elspkit._checks import Floats, Integers
-from elspkit.errors import ElspError, warn
-from elspkit.files.writing import replacing, write_text
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError, warn
+from elspkit.base.writing import replacing, write_text
 from elspkit.simulation.cut_normal import NEVER_CUT
 from elspkit.simulation.engine.output import Figures
 from elspkit.simulation.policies.base import BasePolicy
@@ -24,6 +24,7 @@ from elspkit.simulation.setting import Setting
 FORMAT_VERSION = 4
 Chunk = tuple[Floats, Floats]
 _MOST_SAMPLED = 10
+_DIGESTS_OF_EVERY_FORMAT = ("axes", "replications", "chunk_size")
 
 
 class Job(NamedTuple):
@@ -43,7 +44,7 @@ class Checkpoint:
     """Digests of the parameters decide whether the folder fits the call.
 
     Where they cannot, a sample of each chunk is simulated again. That is so for a user's policy,
-    which may call code that no digest reaches, and for the digests of older formats.
+    which may call code that no digest reaches, and for the settings and policies of older formats.
 
     The files of an older format are never changed. What is missing there, or has been corrected
     since, is made again under a name that has the call's own digest.
@@ -60,12 +61,12 @@ class Checkpoint:
         except (ElspError, OSError, TypeError, ValueError) as error:
             raise ElspError(f"{folder} cannot serve as a checkpoint: {error}") from None
         self._is_older = saved.get("format") in range(1, FORMAT_VERSION)
+        if self._is_older and any(setting.long_run for setting in parameters["settings"]):
+            raise self._refusal(["settings"])
         self._suffix = f"-{Fingerprint(record).digest}" if self._is_older else ""
-        changed = [name for name in record if saved.get(name) != record[name]]
-        excused = _may_differ(saved["format"], parameters) if self._is_older else set()
-        if not excused.issuperset(changed):
+        compared = _DIGESTS_OF_EVERY_FORMAT if self._is_older else record
+        if changed := [name for name in compared if saved.get(name) != record[name]]:
             raise self._refusal(changed)
-        self._in_doubt = changed
         self._has_warned = False
 
     def read(self, index: int, job: Job) -> Chunk | None:
@@ -88,8 +89,8 @@ class Checkpoint:
         if not chunk:
             return None
         if not _was_corrected(job):
-            if not _sample_agrees(chunk[0], job, every_policy="policies" in self._in_doubt):
-                raise self._refusal([*self._in_doubt, "policies"])
+            if not _sample_agrees(chunk[0], job, every_policy=True):
+                raise self._refusal(["settings or policies"])
             return chunk
         if not _is_cut(job.setting) and not _demand_agrees(chunk[0], job):
             raise self._refusal(["settings"])
@@ -114,24 +115,11 @@ class Checkpoint:
     def _refusal(self, changed: list[str]) -> ElspError:
         advice = "Choose another folder, or delete this one"
         if self._is_older:
-            changed = [name for name in dict.fromkeys(changed) if name != "format"]
             advice += ". It is from a release whose default was warm_up=0: name its settings"
         return ElspError(
             f"the checkpoint {self._folder} was made with other parameters (it differs in: "
             f"{', '.join(changed)}). {advice}"
         )
-
-
-def _may_differ(version: int, parameters: Mapping[str, Any]) -> set[str]:
-    """The entries of an older manifest that may differ, though the call is the same."""
-    names, settings = {"format"}, parameters["settings"]
-    if any(setting.long_run for setting in settings):
-        return names
-    if version == 1 or any(setting.demand.kind == "history" for setting in settings):
-        names.add("settings")
-    if any(isinstance(policy, FixedCycle | Policy) for policy in parameters["policies"]):
-        names.add("policies")
-    return names
 
 
 def _was_corrected(job: Job) -> bool:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats
-from elspkit._defaults import DEMAND
-from elspkit.errors import ElspError, warn
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.base.defaults import DEMAND
+from elspkit.base.errors import ElspError, warn
+from elspkit.model.problem import Problem
 from elspkit.simulation.demand import scaled
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import BasePolicy
@@ -25,7 +25,7 @@ from elspkit.simulation.unused import changed_fields
 _OF_SETTING = {"problem", "utilisation", *OPTIONS, *Reading.CHOICES}
 
 
-class Grid:
+class Scenarios:
     """The product of the axes. Several policies form a last axis, called `scenario`."""
 
     def __init__(self, policies: Any, axes: Mapping[str, Any]) -> None:
@@ -47,7 +47,10 @@ class Grid:
     @property
     def coordinates(self) -> dict[str, list[Any]]:
         """Each dimension's labels. An axis that shares a result's name gets the suffix _axis."""
-        return {name + "_axis" * (name in NAMES): list(axis) for name, axis in self._axes.items()}
+        return {
+            f"{name}_axis" if name in NAMES else name: list(axis)
+            for name, axis in self._axes.items()
+        }
 
     def settings(self, problem: Problem, options: Mapping[str, Any]) -> list[Setting]:
         settings = []

@@ -15,8 +15,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from elspkit._checks import Floats
-from elspkit.errors import ElspError
+from elspkit.base.checks import Floats
+from elspkit.base.errors import ElspError
 
 # From points to a row of their costs, and a row of their violations.
 Evaluate = Callable[[Sequence[Floats]], Floats]

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from elspkit._checks import whole_number
-from elspkit._cores import thread_count
-from elspkit._progress import progress_bar
-from elspkit.errors import ElspError, warn
-from elspkit.problem import Problem
+from elspkit.base.checks import whole_number
+from elspkit.base.cores import thread_count
+from elspkit.base.errors import ElspError, warn
+from elspkit.base.progress import progress_bar
+from elspkit.model.problem import Problem
 from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.demand import BLOCK
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.engine.output import FIGURES, TOTALS, Output
 from elspkit.simulation.engine.threads import in_threads
 from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk, Job
-from elspkit.simulation.experiments.grid import Grid
+from elspkit.simulation.experiments.grid import Scenarios
 from elspkit.simulation.policies.own import Policy, for_another_process
 from elspkit.simulation.rehearsal import engine_for
 from elspkit.simulation.results import attributes, to_dataset
@@ -98,7 +98,7 @@ def sweep(
     >>> sweep(load("bomberger"), "emq", axes, replications=5).setups.dims
     ('utilisation', 'rule', 'replication', 'item')
     """
-    grid, count = Grid(policies, axes), replication_count(replications)
+    grid, count = Scenarios(policies, axes), replication_count(replications)
     if client is not None and threads is not None:
         warn("threads is ignored: the client's workers have their own")
     threads, chunk_size = thread_count(threads), whole_number("chunk_size", chunk_size)

@@ -25,14 +25,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from elspkit._checks import Floats, Integers, number, whole_number
-from elspkit._cores import thread_count
-from elspkit._defaults import CONFIDENCE
-from elspkit._groups import listed
-from elspkit._progress import progress_bar
-from elspkit._wording import plain_digits, without_math
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, Integers, number, whole_number
+from elspkit.base.cores import thread_count
+from elspkit.base.defaults import CONFIDENCE
+from elspkit.base.errors import ElspError
+from elspkit.base.progress import progress_bar
+from elspkit.base.wording import plain_digits, without_math
+from elspkit.model.groups import listed
+from elspkit.model.problem import Problem
 from elspkit.simulation.backlog import warn_of_backlog
 from elspkit.simulation.engine.memory import require_memory
 from elspkit.simulation.engine.output import Output

@@ -6,12 +6,12 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from elspkit._checks import Floats, per_item
-from elspkit._defaults import BACKORDER_FACTOR, VARIATION
-from elspkit._groups import Group
-from elspkit._labels import has_names, in_item_order
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, per_item
+from elspkit.base.defaults import BACKORDER_FACTOR, VARIATION
+from elspkit.base.errors import ElspError
+from elspkit.base.labels import has_names, in_item_order
+from elspkit.model.groups import Group
+from elspkit.model.problem import Problem
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.groups import JOINT_SHARES
 

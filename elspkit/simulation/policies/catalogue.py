@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from elspkit._groups import listed
-from elspkit.errors import ElspError
+from elspkit.base.errors import ElspError
+from elspkit.model.groups import listed
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fixed_cycle import FixedCycle
 from elspkit.simulation.policies.levels import Levels

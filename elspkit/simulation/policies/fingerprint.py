@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from elspkit.problem import Problem
+from elspkit.model.problem import Problem
 from elspkit.simulation.policies.inspection import (
     all_names,
     attribute_values,
@@ -25,9 +25,6 @@ from elspkit.simulation.policies.inspection import (
     global_values,
     is_own,
 )
-
-# Marks a field that counts only if it is true, so that the digests of earlier releases still fit.
-ADDED_LATER = "added later"
 
 
 class Fingerprint:
@@ -59,9 +56,7 @@ class Fingerprint:
 
     def _code_parts(self, value: Any) -> Any:
         if isinstance(value, type):
-            members = [m for base in value.__mro__ if is_own(base) for m in vars(base).values()]
-            kept = [member for member in members if isinstance(member, FunctionType | Enum)]
-            return [getattr(value, "_fields", ()), kept]
+            return list(value) if issubclass(value, Enum) else getattr(value, "_fields", ())
         function = value if isinstance(value, FunctionType) else value.__wrapped__
         outer = [*global_values(function).values(), *closure_values(function)]
         names, modules = all_names(function.__code__), []
@@ -92,8 +87,7 @@ def _contents(value: Any) -> Any:
     if isinstance(value, xr.DataArray):
         return list(value.to_dict().items())
     if is_dataclass(value):
-        parts = [(getattr(value, each.name), each.metadata) for each in fields(value)]
-        return [type(value).__name__, *(v for v, marks in parts if ADDED_LATER not in marks or v)]
+        return [type(value).__name__, *(getattr(value, each.name) for each in fields(value))]
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, set | frozenset):

@@ -9,17 +9,17 @@ A group without joint runs in the schedule is made jointly as the chance comes: 
 every other member j has at most b_j days of stock. Those members then need less at their own turns.
 """
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from elspkit._checks import Floats, number
-from elspkit._groups import Group, as_groups
-from elspkit._labels import has_names
-from elspkit.errors import ElspError
-from elspkit.problem import FULL, Problem
-from elspkit.schedule import Schedule
+from elspkit.base.checks import Floats, number
+from elspkit.base.errors import ElspError
+from elspkit.base.labels import has_names
+from elspkit.model.groups import Group, as_groups
+from elspkit.model.problem import FULL, Problem
+from elspkit.model.schedule import Schedule
 from elspkit.simulation.interface import MOST_DECISIONS_A_DAY
 from elspkit.simulation.policies import cycle_control as control
 from elspkit.simulation.policies.base import (
@@ -29,7 +29,6 @@ from elspkit.simulation.policies.base import (
     item_values,
     of_members,
 )
-from elspkit.simulation.policies.fingerprint import ADDED_LATER
 from elspkit.simulation.policies.safety_stock import safety_days
 from elspkit.simulation.policies.timetable import Timetable, joint_schedule, timetable
 
@@ -83,7 +82,7 @@ class FixedCycle(BasePolicy):
     groups: Any = ()
     join_below: Any = None
     least_lot: float = 0.1
-    recover: bool = field(default=True, metadata={ADDED_LATER: True})
+    recover: bool = True
 
     _SIGNED = ("safety",)
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._groups import SHARES, Group, joint_setup, rate_shares
-from elspkit.problem import Problem
+from elspkit.model.groups import SHARES, Group, joint_setup, rate_shares
+from elspkit.model.problem import Problem
 from elspkit.simulation.interface import ITEM
 
 # The names by which a policy sets a share in all its groups.

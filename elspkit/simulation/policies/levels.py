@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats
-from elspkit._groups import Group, as_groups
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.model.groups import Group, as_groups
+from elspkit.model.problem import Problem
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
 from elspkit.simulation.policies.base import (
     BasePolicy,

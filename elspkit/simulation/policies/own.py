@@ -12,22 +12,17 @@ from typing import Any, Self
 import numba
 import numpy as np
 
-from elspkit._checks import Floats, require_no_duration
-from elspkit._groups import Group, as_groups
-from elspkit._labels import as_pandas, has_names, in_item_order
-from elspkit.errors import ElspError, warn
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, require_no_duration
+from elspkit.base.errors import ElspError, warn
+from elspkit.base.labels import as_pandas, has_names, in_item_order
+from elspkit.model.groups import Group, as_groups
+from elspkit.model.problem import Problem
 from elspkit.simulation.interface import CHOOSE, Action
 from elspkit.simulation.policies.base import BasePolicy, Conditions, Controller
 from elspkit.simulation.policies.fingerprint import Fingerprint
 from elspkit.simulation.policies.groups import JOINT_SHARES
 from elspkit.simulation.policies.inspection import is_recompilable
-from elspkit.simulation.policies.recompiling import (
-    fresh_copy,
-    frozen_helpers,
-    note_as_compiled,
-    require_unchanged,
-)
+from elspkit.simulation.policies.recompiling import fresh_copy, require_recompilable
 from elspkit.simulation.policies.target_cycles import half_a_lot
 
 _ANSWERS = "make(item, up_to), make_jointly(item, up_to) or idle(), with a whole number as item"
@@ -178,13 +173,11 @@ class OwnFunction:
     def compiled(self, signature: Any) -> Any:
         """Machine code for the function as it now reads, with its globals and helpers."""
         fingerprint = Fingerprint(self.function)
-        frozen = frozen_helpers(fingerprint)
-        key = (fingerprint.digest, self.places, signature, *frozen)
+        require_recompilable(each for each in fingerprint.code if each is not self.function)
+        key = (fingerprint.digest, self.places, signature)
         with _COMPILING:
-            require_unchanged(frozen)
             if key not in _COMPILED:
                 _COMPILED[key] = self._compile(signature)
-                note_as_compiled(frozen)
             return _COMPILED[key]
 
     def plain(self, signature: Any) -> Any:

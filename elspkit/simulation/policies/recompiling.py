@@ -5,6 +5,7 @@ code. So we run a copy of the function, whose helpers are copies that have not b
 """
 
 from collections.abc import Iterable
+from enum import Enum
 from functools import partial
 from types import CellType, FunctionType, ModuleType
 from typing import Any
@@ -12,8 +13,7 @@ from typing import Any
 import numba
 from numba.extending import is_jitted
 
-from elspkit.errors import ElspError
-from elspkit.simulation.policies.fingerprint import Fingerprint
+from elspkit.base.errors import ElspError
 from elspkit.simulation.policies.inspection import (
     all_names,
     attribute_values,
@@ -24,14 +24,11 @@ from elspkit.simulation.policies.inspection import (
     is_recompilable,
 )
 
-_DIGEST_WHEN_COMPILED: dict[Any, str] = {}
-
 
 def fresh_copy(function: FunctionType, *, plain: bool = False) -> FunctionType:
     """The function with the present values of its globals, and with its helpers copied likewise.
 
-    Helpers without a Numba decorator are copied only for a `plain` run. Compiled code can call one
-    only if it is registered with Numba, which a copy is not.
+    Helpers without a Numba decorator are copied only for a `plain` run.
     """
     copies: dict[Any, Any] = {}
 
@@ -81,23 +78,13 @@ def _decorated_like(helper: Any, function: FunctionType) -> Any:
     return function
 
 
-def frozen_helpers(fingerprint: Fingerprint) -> list[Any]:
-    """The helpers that `fresh_copy` leaves as they are, and all that those call."""
-    _, *helpers = fingerprint.code or [None]
-    left = (helper for helper in helpers if not is_recompilable(helper))
-    return [each for helper in left for each in Fingerprint(helper).code]
-
-
-def require_unchanged(helpers: Iterable[Any]) -> None:
-    """Raise if a frozen helper has changed since it was compiled."""
+def require_recompilable(helpers: Iterable[Any]) -> None:
+    """Refuse the helpers whose machine code would stay as it was after an edit."""
     for helper in helpers:
-        if _DIGEST_WHEN_COMPILED.get(helper) not in (None, Fingerprint(helper).digest):
+        is_data = isinstance(helper, type) and issubclass(helper, Enum | tuple)
+        if not is_data and not is_recompilable(helper):
             raise ElspError(
-                f"{helper.__name__}, or a value that it reads, has changed since Numba compiled "
-                "it, and the old code is frozen. Run its definition again. Helpers follow edits "
-                "by themselves if all are marked @numba.njit or @numba.vectorize"
+                f"the helper {helper.__name__} cannot be compiled afresh after an edit: make it a "
+                "function marked @numba.njit or @numba.vectorize. compiled=False runs any Python, "
+                "slowly"
             )
-
-
-def note_as_compiled(helpers: Iterable[Any]) -> None:
-    _DIGEST_WHEN_COMPILED.update({helper: Fingerprint(helper).digest for helper in helpers})

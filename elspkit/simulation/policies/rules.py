@@ -25,12 +25,12 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats, number
-from elspkit._defaults import STRIP
-from elspkit._groups import Group, as_groups, listed
-from elspkit._labels import as_pandas
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats, number
+from elspkit.base.defaults import STRIP
+from elspkit.base.errors import ElspError
+from elspkit.base.labels import as_pandas
+from elspkit.model.groups import Group, as_groups, listed
+from elspkit.model.problem import Problem
 from elspkit.simulation.compiling import jitable
 from elspkit.simulation.interface import ALONE, JOINT, Action, idle, partners_below
 from elspkit.simulation.interpretation import Reading

@@ -17,8 +17,8 @@ It is never less than a day, so that steady demand is always met.
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from elspkit._checks import Floats
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.model.problem import Problem
 from elspkit.simulation.policies.base import Conditions
 
 _MOST_DEVIATIONS = 5.0

@@ -21,11 +21,11 @@ from typing import Any
 
 import numpy as np
 
-from elspkit._checks import Floats
-from elspkit._doll_whybark import doll_whybark_steps
-from elspkit._groups import Group, as_groups, listed
-from elspkit.errors import ElspError
-from elspkit.problem import Problem
+from elspkit.base.checks import Floats
+from elspkit.base.errors import ElspError
+from elspkit.methods.doll_whybark import doll_whybark_steps
+from elspkit.model.groups import Group, as_groups, listed
+from elspkit.model.problem import Problem
 from elspkit.simulation.policies.groups import item_table
 
 PAPER_RULES = ("emq", "doll-whybark", "fransoo")

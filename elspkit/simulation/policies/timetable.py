@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from elspkit._checks import Floats, Integers
-from elspkit._groups import Group, rate_shares
-from elspkit.errors import ElspError, NoOptimumError, ScheduleError
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.base.checks import Floats, Integers
+from elspkit.base.errors import ElspError, NoOptimumError, ScheduleError
+from elspkit.model.groups import Group, rate_shares
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
 
 
 class Timetable(NamedTuple):
@@ -48,7 +48,7 @@ def default_schedule(problem: Problem) -> Schedule:
 @lru_cache(maxsize=64)
 def joint_schedule(problem: Problem, groups: tuple[Group, ...]) -> Schedule | None:
     """The same with joint runs of these groups, which takes a few seconds."""
-    from elspkit.methods import solve
+    from elspkit.solving import solve
 
     return solve(problem, "joint-runs", groups=groups, effort="low").schedule
 

@@ -1,24 +1,25 @@
 """Schedules with joint runs, in which the machine makes a whole group of items at once.
 
-`kinds` has the model and its lower bound, `timing` and `kernel` time a given sequence, and `search`
-and `moves` choose the sequence.
+`elspkit.scheduling.joint` has the model and its lower bound, and times a given sequence. Here
+`search` and `moves` choose the sequence.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-from elspkit._cores import thread_count
-from elspkit._groups import require_fit
-from elspkit._method import Variant
+from elspkit.base.cores import thread_count
+from elspkit.base.errors import ElspError, ProblemError
 from elspkit.costs import require_finite_optimum
-from elspkit.errors import ElspError, ProblemError
 from elspkit.methods.best import best, effort_factor, limit
-from elspkit.methods.best.workers import Workers
-from elspkit.problem import FULL, Problem
-from elspkit.schedule import Schedule
+from elspkit.methods.best.workers import CTRL_C, Workers
+from elspkit.methods.records import Variant
+from elspkit.model.groups import require_fit
+from elspkit.model.problem import FULL, Problem
+from elspkit.model.schedule import Schedule
+from elspkit.scheduling.joint.kinds import MOST_RUNS, Kinds, joint_bound
 from elspkit.scheduling.searching import cheaper
-from elspkit.variants.joint_runs.kinds import MOST_RUNS, Kinds, joint_bound
-from elspkit.variants.plan import Plan
+from elspkit.solution import Solution
+from elspkit.variants._solution import variant_solution
 
 __all__ = ["joint_runs"]
 
@@ -35,7 +36,7 @@ def joint_runs(
     most_runs: int | None = None,
     threads: int | None = None,
     progress: Callable[[float, float], None] | None = None,
-) -> Plan:
+) -> Solution:
     """Choose what to make jointly, the sequence and the times, for up to 30 items.
 
     A run makes one item or one whole group, whose members start and stop together. This is a
@@ -65,7 +66,7 @@ def joint_runs(
 
     Returns
     -------
-    Plan
+    Solution
         A joint run's `item` is its group's name. The `lower_bound` holds for every schedule with
         these groups. `details` has `cost_without_groups`, per day, which is None if the items
         do not fit on the machine, or into `most_runs`, when they are made apart.
@@ -86,7 +87,7 @@ def joint_runs(
     require_finite_optimum(problem)
     seconds, runs = limit("time_limit", time_limit), limit("most_runs", most_runs)
     workers, report = Workers(thread_count(threads), seconds), progress or (lambda done, cost: None)
-    without, notes = None, []
+    apart = None
     if not kinds.groups or (problem.utilisation < FULL and runs >= len(problem)):
         share = 1 / 3 if kinds.groups else 1
         apart = best(
@@ -98,13 +99,16 @@ def joint_runs(
             threads=threads,
             progress=lambda done, cost: report(share * done, cost),
         )
-        without, notes = apart.schedule, list(apart.notes)
-    from elspkit.variants.joint_runs.search import Search  # It imports Numba, which takes a while.
+    without = apart.schedule if apart else None
+    stopped = apart.details if apart else {}
+    from elspkit.variants.joint_runs.search import (
+        JointSearch,  # It imports Numba, which takes a while.
+    )
 
     runs = min(runs, MOST_RUNS)
-    search = Search(kinds, seed=seed, most_runs=int(runs), workers=workers)
+    search = JointSearch(kinds, seed=seed, most_runs=int(runs), workers=workers)
     with workers:
-        if any("Ctrl-C" in note for note in notes):
+        if stopped.get("stopped_by") == CTRL_C:
             raise KeyboardInterrupt
         if kinds.groups:
             work = effort_factor(effort)
@@ -116,16 +120,21 @@ def joint_runs(
         within = "before it was stopped" if workers.reason else f"within {runs:g} runs"
         raise ElspError(f"the search found no schedule {within}")
     (schedule, cost), bound = found, joint_bound(problem, kinds.rules.groups)
-    notes = workers.notes or notes
+    notes = workers.notes or list(apart.notes if apart else ())
     unused = [name for name in schedule._groups if all(r.item != name for r in schedule.runs)]
     if unused and not workers.reason:
         notes.append(f"The search found no gain in joint runs of {', '.join(unused)}.")
-    return Plan(
+    return variant_solution(
         model="joint_runs",
         schedules=[schedule],
         formula_cost=cost,
         optimal=cost <= bound * (1 + 1e-8),
-        details={"cost_without_groups": without.cost if without else None},
+        lower_bound=bound,
+        details={
+            "cost_without_groups": without.cost if without else None,
+            **stopped,
+            **workers.details,
+        },
         notes=notes,
     )
 

@@ -2,9 +2,9 @@
 
 from random import Random
 
+from elspkit.scheduling.joint.kinds import Kinds
+from elspkit.scheduling.joint.timing import Timed
 from elspkit.scheduling.searching import Order
-from elspkit.variants.joint_runs.kinds import Kinds
-from elspkit.variants.joint_runs.timing import Timed
 
 
 def neighbour(kinds: Kinds, timed: Timed, random: Random) -> Order:

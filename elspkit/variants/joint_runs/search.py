@@ -16,12 +16,12 @@ import numpy as np
 from elspkit.methods.best.annealing import Limits, anneal
 from elspkit.methods.best.starts import CycleLengths
 from elspkit.methods.best.workers import Progress, Workers
-from elspkit.problem import Problem
-from elspkit.schedule import Schedule
+from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
+from elspkit.scheduling.joint.kinds import Kinds
+from elspkit.scheduling.joint.timing import Timed, Timer
 from elspkit.scheduling.searching import Order
-from elspkit.variants.joint_runs.kinds import Kinds
 from elspkit.variants.joint_runs.moves import neighbour
-from elspkit.variants.joint_runs.timing import Timed, Timer
 
 # For each round: its number of starts, and its first temperature as a share of a run's mean cost.
 _ROUNDS = ((16, 0.08), (8, 0.06), (4, 0.04), (2, 0.02))
@@ -29,7 +29,7 @@ _ROUNDS = ((16, 0.08), (8, 0.06), (4, 0.04), (2, 0.02))
 _WORK = 1.2e6
 
 
-class Search:
+class JointSearch:
     """The state of one search. It can be stopped at any time, and `schedule` is the best so far."""
 
     def __init__(self, kinds: Kinds, *, seed: int, most_runs: int, workers: Workers) -> None:

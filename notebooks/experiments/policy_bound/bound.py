@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from elspkit import ElspError, Problem
-from elspkit._checks import Floats, number, whole_number
-from elspkit._defaults import DEMAND, VARIATION
-from elspkit._groups import as_groups
+from elspkit.base.checks import Floats, number, whole_number
+from elspkit.base.defaults import DEMAND, VARIATION
+from elspkit.model.groups import as_groups
 from elspkit.simulation.policies.base import item_values
 from elspkit.simulation.policies.groups import item_table
 from elspkit.simulation.setting import setting_for

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammaincc, ndtr
 
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from elspkit.simulation.cut_normal import before_the_cut
 
 DISTRIBUTIONS = ("normal", "gamma")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elspkit import Problem, simulate
-from elspkit._defaults import DEMAND, VARIATION
+from elspkit.base.defaults import DEMAND, VARIATION
 from elspkit.simulation import Policy, idle, make, make_jointly, summary
 from policy_bound.bound import policy_bound, programmes_for
 

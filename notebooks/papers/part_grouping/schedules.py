@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from elspkit import Problem, Schedule
-from elspkit.variants.joint_runs.kinds import Kinds, joint_bound
-from elspkit.variants.joint_runs.timing import Timer
+from elspkit.scheduling.joint.kinds import Kinds, joint_bound
+from elspkit.scheduling.joint.timing import Timer
 from elspkit.variants.part_grouping import Pair
 from part_grouping.study import pure_mix_saving
 

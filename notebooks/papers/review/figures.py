@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from elspkit import Problem, Schedule, Solution, plots
 from elspkit.methods.common_cycle_quality import excess_bounds
 from elspkit.plots import COLOURS, MUTED
-from elspkit.variants.shortages import ShortagePlan, best_plan
-from review.make_or_buy import plan_on_best_cycle
+from elspkit.variants.shortages import best_plan
+from review.make_or_buy import plan_on_best_cycle, shares_made, stock_from_run
 
 _CHOICES = {
     "buy both": "#DDDDDD",
@@ -83,12 +83,13 @@ def runs_and_stock(solution: Solution) -> Figure:
     return figure
 
 
-def stock_with_shortages(plan: ShortagePlan) -> Figure:
+def stock_with_shortages(plan: Solution) -> Figure:
     """Each product's stock over two cycles, with the times at which it is made and is short."""
-    count, cycle = len(plan.problem), plan.cycle_days
+    (schedule,) = plan.schedules
+    count, cycle = len(plan.problem), schedule.cycle_days
     figure, axes = plt.subplots(count, figsize=(8, 1 + 1.5 * count), sharex=True, squeeze=False)
-    for ax, run in zip(axes.flat, plan.runs, strict=True):
-        path = plan.stock(run.item)
+    for ax, run in zip(axes.flat, schedule.runs, strict=True):
+        path = stock_from_run(plan, run)
         for shift in cycle * np.arange(-1, 3):
             setup_start, start, end = shift + np.array([run.setup_start, run.start, run.end])
             ax.plot(path.index + shift, path.to_numpy(), color=COLOURS[0])
@@ -106,7 +107,7 @@ def stock_with_shortages(plan: ShortagePlan) -> Figure:
 
 
 def partial_shortage(
-    plan: ShortagePlan,
+    plan: Solution,
     never_short: float,
     first_prices: ArrayLike,
     second_prices: ArrayLike,
@@ -131,16 +132,25 @@ def partial_shortage(
     return figure
 
 
-def _cost_by_share(ax: Axes, plan: ShortagePlan, never_short: float) -> None:
+def _cost_by_share(ax: Axes, plan: Solution, never_short: float) -> None:
     shares = np.linspace(0, 1, 51)
-    plans = (plan_on_best_cycle(plan.problem, plan.shortage_cost, [1, x]) for x in shares)
+    plans = (
+        plan_on_best_cycle(plan.problem, plan.schedules[0].rules.purchase_cost, [1, x])
+        for x in shares
+    )
     costs = np.array([each.cost for each in plans])
     # Buying all of product 2 saves its setup, so that point stands apart from the curve.
     ax.plot(100 * shares[1:], costs[1:], color=MUTED)
     ax.text(86, costs[45], "on a common cycle", color=MUTED, ha="right")
     for label, point, colour, offset, side in [
         ("buy it all", (0, costs[0]), COLOURS[5], (0, 13), "left"),
-        ("make a part", (100 * plan.shares[1], plan.formula_cost), COLOURS[1], (0, -15), "center"),
+        (
+            "make a part",
+            (100 * shares_made(plan)[1], plan.formula_cost),
+            COLOURS[1],
+            (0, -15),
+            "center",
+        ),
         ("make it all,\nby chapter 4", (100, never_short), COLOURS[0], (4, -28), "right"),
     ]:
         ax.plot(*point, "o", color=colour)
@@ -152,7 +162,7 @@ def _cost_by_share(ax: Axes, plan: ShortagePlan, never_short: float) -> None:
 
 def _cheapest_choices(ax: Axes, pair: Problem, first: np.ndarray, second: np.ndarray) -> None:
     def choice(prices: list[float]) -> int:
-        shares = best_plan(pair, prices).shares
+        shares = shares_made(best_plan(pair, prices))
         return 3 if ((shares > 0) & (shares < 1)).any() else int(shares.sum())
 
     regions = [[choice([x, y]) for x in first] for y in second]

@@ -7,11 +7,12 @@ not: if both are made, it allows any method of its chapter 4.
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from elspkit import Problem, solve
+from elspkit import Problem, Run, Solution, solve
 from elspkit.costs import holding_slopes
-from elspkit.variants.shortages import ShortagePlan, best_plan, make_or_buy, plan_for
+from elspkit.variants.shortages import best_plan, make_or_buy, plan_for
 
 TWO_PRODUCT_METHODS = ("common-cycle", "saipe", "boctor", "goyal-1984", "lee-danusaputro")
 
@@ -79,13 +80,27 @@ def choice_costs(pair: Problem, prices: ArrayLike) -> ChoiceCosts:
         (False, True): buy[0] + make[1],
         (True, True): min(cost for cost in both if cost is not None),
     }
-    first, second = (make_or_buy(pair, pi).shares > 0).tolist()
+    first, second = (shares_made(make_or_buy(pair, pi)) > 0).tolist()
     whole = float(min(by_products_made.values()))
     procedure = float(by_products_made[first, second])
     return ChoiceCosts(procedure, whole, min(whole, best_plan(pair, pi).formula_cost))
 
 
-def plan_on_best_cycle(pair: Problem, prices: ArrayLike, shares: ArrayLike) -> ShortagePlan:
+def shares_made(plan: Solution) -> NDArray[np.float64]:
+    """The share of each item's demand that a make-or-buy plan makes."""
+    return np.array(list(plan.details["shares"].values()))
+
+
+def stock_from_run(plan: Solution, run: Run) -> pd.Series:
+    """The units in stock of a run's item, by day, for one cycle from the start of that run."""
+    problem, cycle = plan.problem, plan.schedules[0].cycle_days
+    i = problem.items.index(run.item)
+    covered = shares_made(plan)[i] * cycle
+    peak = problem.demand_rate[i] * covered * (1 - problem.load[i])
+    return pd.Series([0, peak, 0, 0], [run.start, run.end, run.start + covered, run.start + cycle])
+
+
+def plan_on_best_cycle(pair: Problem, prices: ArrayLike, shares: ArrayLike) -> Solution:
     """Make these shares of demand on their cheapest common cycle, and buy the rest.
 
     Parameters
@@ -99,7 +114,7 @@ def plan_on_best_cycle(pair: Problem, prices: ArrayLike, shares: ArrayLike) -> S
 
     Returns
     -------
-    ShortagePlan
+    Solution
     """
     made = np.asarray(shares, dtype=float)
     cycle = np.sqrt(pair.setup_cost @ (made > 0) / (holding_slopes(pair) @ made**2))

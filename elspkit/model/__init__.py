@@ -1,0 +1,1 @@
+"""The problem, its groups and rules, and the schedule with its exact cost."""
