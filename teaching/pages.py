@@ -1,6 +1,7 @@
 """The pack's web pages and slides. They load nothing from outside the pack."""
 
 import ast
+import json
 import re
 import shutil
 from collections.abc import Iterable, Iterator
@@ -15,6 +16,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from elspkit import ElspError
+from elspkit._layout import files_in
 from teaching.notebooks import tags
 from teaching.reading import cells_to_read
 from teaching.templating import TEMPLATES
@@ -41,6 +43,9 @@ def write_pages(folder: Path, lessons: dict[str, NotebookNode], wheel: str) -> N
     for name, (package, path) in _BORROWED.items():
         shutil.copyfile(str(distribution(package).locate_file(path)), static / name)
     (static / "code.css").write_text(HtmlFormatter().get_style_defs(".highlight"), encoding="utf-8")
+    texts = {path.name: path.read_text("utf-8") for path in files_in(folder, "notebooks/*.ipynb")}
+    script = f"const NOTEBOOKS = {json.dumps(texts)};"  # for downloads.js
+    (static / "notebooks.js").write_text(script, encoding="utf-8")
 
     def write(path: str, template: str, **values: object) -> None:
         html = TEMPLATES.get_template(template).render(wheel=wheel, **values)
@@ -89,9 +94,10 @@ def _first_figure(cells: Iterable[NotebookNode], tag: str) -> str:
 def _html(cell: NotebookNode, *, on_slide: bool = False) -> str:
     if cell.cell_type != "code":
         return markdown2html(cell.source)
-    source = _without_templates(cell.source) if on_slide else cell.source
-    code = highlight(source, PythonLexer(), HtmlFormatter()) if source.strip() else ""
-    if "hide-input" in tags(cell):
+    source = _without_templates(cell.source)
+    has_code = re.sub("#.*", "", source).strip()
+    code = highlight(source, PythonLexer(), HtmlFormatter()) if has_code else ""
+    if code and "hide-input" in tags(cell):
         code = "" if on_slide else f"<details><summary>Show the code</summary>{code}</details>"
     return code + "".join(map(_framed, _outputs(cell)))
 
