@@ -62,7 +62,7 @@ def test_an_amount_is_no_share(share):
         Group("a+b", **share)
 
 
-def test_a_saved_plan_with_a_share_above_one_opens(two_items):
+def test_a_saved_plan_with_a_share_above_one_opens(two_items, tmp_path):
     schedule = elspkit.time_sequence(two_items, ["a+b", "a", "b"], groups=Group("a+b"))
     record = json.loads(elspkit.solve(two_items, "joint-runs", groups="a+b").to_json())
     record |= {"cycle_days": schedule.cycle_days, "opening_stock": schedule.opening_stock}
@@ -71,6 +71,8 @@ def test_a_saved_plan_with_a_share_above_one_opens(two_items):
     added = (3 - 0.5) * two_items.setup_cost.sum() / schedule.cycle_days
     plan = elspkit.Solution.from_json(json.dumps(record))
     assert plan.cost == pytest.approx(schedule.cost + added)
+    elspkit.save_solution(plan, tmp_path / "plan.csv")
+    assert elspkit.load_solution(tmp_path / "plan.csv").cost == pytest.approx(plan.cost)
 
 
 @pytest.mark.parametrize("ends", [(8, 8, 8), (14, 22, 6), (840, 1320), ("14:00", "22:00")])

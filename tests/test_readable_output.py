@@ -89,3 +89,10 @@ def test_the_legend_never_covers_the_title(length):
     assert ax.get_title("left").endswith(" 4,116,574 per day")
     assert not ax._left_title.get_window_extent().overlaps(ax.get_legend().get_window_extent())
     assert len({label.get_text() for label in ax.get_yticklabels()}) == 10
+
+
+def test_names_survive_a_saved_plan(two_items, tmp_path):
+    problem = two_items.replace(items=["x;=2+2", "bolt_x0041_"])
+    for name in ("plan.csv", "plan.xlsx"):
+        elspkit.save_solution(elspkit.solve(problem, "common-cycle"), tmp_path / name)
+        assert elspkit.load_solution(tmp_path / name).problem.items == problem.items

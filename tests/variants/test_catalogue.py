@@ -107,7 +107,7 @@ def test_a_variant_goes_through_every_door(name):
     assert result.exit_code == 0, result.stderr
     assert f"{solution.cost:,.3f} per day" in result.stdout or solution.cost < 1
     for file in files:
-        check_output(Path(file), elspkit.load("plant.csv"), force=False)
+        check_output(Path(file), problem.replace(name="plant"), force=False)
         again = elspkit.load_solution(file)
         assert (again.method, again.optimal, again.notes) == (
             name,
