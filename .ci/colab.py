@@ -32,28 +32,38 @@ for panel in panels:
             part.value = " ".join(reversed(part.value.split()))
     assert bytes(image.value) != before, "an explorer was not drawn again"
 """
-MARK_THE_HOMEWORK = """
-from teaching.homework.scheme import MARKS, Scheme
-
-for question in MARKS:
-    Scheme(STUDENT_ID, TERM).check(question, globals())
-"""
 
 
-def run(path: Path, folder: Path | str, first: str = "", last: str = "") -> None:
-    notebook = nbformat.read(path, 4)
-    explorers = sum(cell.source.count("lesson.explore(") for cell in notebook.cells)
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(first))
-    notebook.cells.append(nbformat.v4.new_code_cell(last.format(explorers=explorers)))
+def run(notebook: nbformat.NotebookNode, folder: Path | str) -> None:
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=kernel, timeout=600, shutdown_kernel="immediate")
     client.execute(cwd=str(folder), cleanup_kc=True)
-    print(f"{path.parent.name}/{path.name} runs, with {explorers} explorers.", flush=True)
 
 
-def main(pack: Path) -> None:
+def run_lesson(path: Path, folder: str) -> None:
+    notebook = nbformat.read(path, 4)
+    explorers = sum(cell.source.count("lesson.explore(") for cell in notebook.cells)
+    notebook.cells.append(nbformat.v4.new_code_cell(MOVE_EACH_EXPLORER.format(explorers=explorers)))
+    run(notebook, folder)
+    print(f"{path.name} runs, with {explorers} explorers.", flush=True)
+
+
+def hand_in_homework(pack: Path, handed_in: Path) -> None:
+    """Solve the pack's homework, and save it for .ci/colab to mark."""
+    notebook = nbformat.read(pack / "notebooks/homework.ipynb", 4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace('STUDENT_ID = "your ID"', 'STUDENT_ID = "colab"')
+    source = nbformat.read(ROOT / "teaching/homework/homework.ipynb", 4)
+    solutions = [cell for cell in source.cells if "solution" in cell.metadata.get("tags", [])]
+    notebook.cells[-1:-1] = solutions
+    run(notebook, pack / "notebooks")
+    handed_in.mkdir()
+    nbformat.write(notebook, handed_in / "colab.ipynb")
+
+
+def main(pack: Path, handed_in: Path) -> None:
     assert find_spec("elspkit") is None, "the first cell would have nothing to install"
-    run(pack / "notebooks/homework.ipynb", pack / "notebooks")
+    hand_in_homework(pack, handed_in)
     lines = (ROOT / "teaching/colab.txt").read_text(encoding="utf-8").splitlines()
     pins = dict(line.split("==") for line in lines if not line.startswith("#"))
     changed = {name: version(name) for name, pin in pins.items() if version(name) != pin}
@@ -62,11 +72,9 @@ def main(pack: Path) -> None:
     with TemporaryDirectory() as empty:
         # A lesson with its solutions has every cell of the student's copy.
         for lesson in sorted((ROOT / "notebooks/course/solutions").glob("*.ipynb")):
-            run(lesson, empty, last=MOVE_EACH_EXPLORER)
-        find_scheme = f"import sys; sys.path.append({str(ROOT)!r})"
-        run(ROOT / "teaching/homework/homework.ipynb", empty, find_scheme, MARK_THE_HOMEWORK)
+            run_lesson(lesson, empty)
     print(f"All ran on Python {sys.version.split()[0]}, with {len(pins)} versions unchanged.")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -1,11 +1,10 @@
 """The lecturer's commands: `python -m teaching --help`."""
 
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -54,42 +53,17 @@ def pack(
 
 @app.command()
 def mark(
-    submissions: Annotated[Path, typer.Argument(help="A folder of notebooks, named ID.ipynb.")],
-    out: Annotated[Path, typer.Option(help="The CSV of marks to write.")] = Path("marks.csv"),
-    seconds: Annotated[int, typer.Option(min=1, help="The time limit of each cell.")] = 60,
+    submissions: Annotated[Path, typer.Argument(help="A folder of saved notebooks.")],
+    out: Annotated[Path, typer.Option(help="The CSV of marks to add to.")] = Path("marks.csv"),
     term: Annotated[
         str, typer.Option(help="The term that you expect; by default that of most notebooks.")
     ] = "",
-    id_from: Annotated[
-        Literal["auto", "name", "notebook"],
-        typer.Option(
-            help="Which ID is marked if a file's name and its notebook differ. With auto it is the "
-            "name, unless that looks like a course platform's."
-        ),
-    ] = "auto",
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Notebooks to run at once; by default one per core.")
-    ] = None,
 ) -> None:
-    """Write the marks, and feedback/ beside them. This runs the students' code, as you."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Add each new notebook's marks to the CSV, and its page to feedback/. No notebook is run."""
     with _errors():
         from teaching.homework import marking
 
-        try:
-            marking.mark(
-                submissions.expanduser(),
-                out.expanduser(),
-                seconds=seconds,
-                term=term or None,
-                id_from=id_from,
-                jobs=jobs,
-                report=_say,
-            )
-        except KeyboardInterrupt:
-            typer.echo("Interrupted. Run the same command to go on from here.", err=True)
-            raise typer.Exit(130) from None
-    _say(f"Wrote {out}, and a page for each student in {out.with_name('feedback')}")
+        marking.mark(submissions.expanduser(), out.expanduser(), term=term, report=_say)
 
 
 if __name__ == "__main__":

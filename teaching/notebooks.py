@@ -20,6 +20,7 @@ from teaching.leaks import require_no_solution
 
 ROOT = Path(__file__).resolve().parents[1]
 HOMEWORK = ROOT / "teaching/homework/homework.ipynb"
+_BLANK_ID = 'STUDENT_ID = "your ID"'
 _ADDRESS = re.compile(r'(?m)^ADDRESS = "[^"\n]*"')
 
 
@@ -57,6 +58,15 @@ def handouts(address: str, term: str = "") -> dict[str, NotebookNode]:
         if address:
             cell.source = _ADDRESS.sub(lambda _: f"ADDRESS = {json.dumps(address)}", cell.source)
     return notebooks
+
+
+def solved_homework(student_id: str, term: str) -> NotebookNode:
+    """The homework with its solutions, for that student."""
+    notebook = nbformat.read(HOMEWORK, 4)
+    fill_in(notebook, term)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace(_BLANK_ID, f"STUDENT_ID = {student_id!r}")
+    return notebook
 
 
 def run(notebook: NotebookNode, name: str, folder: Path) -> None:

@@ -14,6 +14,8 @@ from elspkit._layout import files_in
 from elspkit.pipeline.folders import replace_folders
 from teaching import notebooks
 from teaching.homework.handout import term_name
+from teaching.homework.results import judge
+from teaching.homework.submissions import read_submissions
 from teaching.pages import write_pages
 from teaching.wheel import build_wheel
 
@@ -37,6 +39,8 @@ def write_pack(
         handouts = notebooks.handouts(_wheel_address(address, wheel), term)
         for name, notebook in handouts.items():
             nbformat.write(notebook, draft / "notebooks" / f"{name}.ipynb")
+        report("Marking the homework's solutions")
+        _check_the_solutions(term, Path(scratch, "solved"))
         lessons = {source.stem: handouts[source.stem] for source in notebooks.lesson_sources()}
         for name, lesson in lessons.items():
             report(f"Running {name}")
@@ -55,6 +59,21 @@ def write_pack(
         report(f"The homework has the plants of the term '{term}'")
     else:
         report("No term was named, so the homework has the same plants as every such pack")
+
+
+def _check_the_solutions(term: str, folder: Path) -> None:
+    """A broken scheme must not reach a class. The solutions go the way of a student's notebook."""
+    folder.mkdir()
+    notebook = notebooks.solved_homework("lecturer", term)
+    notebooks.run(notebook, "the solved homework", folder)
+    nbformat.write(notebook, folder / "lecturer.ipynb")
+    submissions, _ = read_submissions(folder, leave_out=[])
+    result = judge(submissions[0])
+    verdicts = [verdict for each in result.verdicts.values() for verdict in each]
+    faults = [f"{verdict.name}: {verdict.fault}" for verdict in verdicts if verdict.fault]
+    if faults or result.remarks:
+        reason = " ".join(faults or result.remarks).rstrip(".")
+        raise ElspError(f"the solutions in {notebooks.HOMEWORK} do not get full marks. {reason}")
 
 
 def _require_own(folder: Path) -> None:

@@ -1,9 +1,11 @@
 """Fill in what homework.ipynb leaves open: the term, the marks, the figures and two cells' code."""
 
+import hashlib
 import json
 import re
 import unicodedata
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -11,9 +13,10 @@ from nbformat import NotebookNode
 from elspkit import ElspError
 from teaching.homework.expected import TOLERANCE
 from teaching.homework.questions import Figures
+from teaching.homework.recorder import simulate_sample
 from teaching.homework.scheme import FORMS, MARKS, QUESTIONS
+from teaching.homework.term_plant import draw_plant
 
-TERM_KEY = "elspkit_term"
 _BLANK = re.compile(r"\{\{(\w+)\}\}")
 # With this, nbgrader's Validate button runs the check of forms. Without, it passes any notebook.
 _VALIDATED = {
@@ -34,16 +37,44 @@ def term_name(text: str) -> str:
     return term
 
 
+@cache
+def edition() -> str:
+    """A digest of what decides the answers: the figures, the plants and the simulator."""
+    plant, *given = draw_plant("your ID", "")
+    data = plant.to_frame().to_numpy().tolist()
+    parts = [FORMS, asdict(Figures()), data, given, f"{simulate_sample():.4g}"]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:12]
+
+
 def fill_in(notebook: NotebookNode, term: str) -> None:
     """Make the notebook stand alone, so that it needs nothing from teaching/."""
     _fill_text([cell for cell in notebook.cells if cell.cell_type == "markdown"])
     plant, form = (_tagged(notebook, tag) for tag in ("plant", "form"))
     plant.source = f"{_module('term_plant')}\n\nTERM = {json.dumps(term, ensure_ascii=False)}"
-    form.source = f"{_module('form')}\n\ncheck_forms(globals(), {json.dumps(FORMS, indent=4)})"
+    form.source = _last_cell(term)
     for cell in (plant, form):
         cell.metadata.jupyter = {"source_hidden": True}
     form.metadata.nbgrader = _VALIDATED
-    notebook.metadata[TERM_KEY] = term
+
+
+def _last_cell(term: str) -> str:
+    """The recorder has a namespace of its own, since students reuse names such as `list`."""
+    code = "\n".join(map(_module, ["term_plant", "form", "recorder"]))
+    code = re.sub(r"(?m)^from teaching\..*\n", "", code)
+    pack = {
+        "term": term,
+        "edition": edition(),
+        "forms": FORMS,
+        "most_runs": Figures().most_runs,
+        "sample_cost": float(f"{simulate_sample():.8g}"),
+    }
+    return (
+        "# Checks and records your answers. Run this cell, and do not edit it.\n"
+        "_recorder = {}\n"
+        f"exec(r'''{code}''', _recorder)\n"
+        f"_pack = {json.dumps(pack, indent=4, ensure_ascii=False)}\n"
+        '_recorder["record_answers"](globals(), **_pack)'
+    )
 
 
 def _fill_text(cells: list[NotebookNode]) -> None:

@@ -1,126 +1,126 @@
-"""Mark a folder of submissions.
+"""Mark a folder of submissions from the answers that they record. None of their code is run."""
 
-Each notebook's code runs in a process of its own, and only its answers come back to be judged. So
-no saved output, test or name in a notebook can change the scheme.
-"""
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 
-from collections.abc import Callable, Generator
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
-from pathlib import Path
-from threading import Event
-
-import nbformat
-
-from elspkit import ElspError
-from elspkit._cores import thread_count
-from elspkit.files.writing import check_writable
-from teaching.homework import review
-from teaching.homework.handout import fill_in, term_name
-from teaching.homework.progress import Progress
-from teaching.homework.reports import FEEDBACK, page_paths, write_reports
-from teaching.homework.results import SAMPLE_ID, judge, scheme_for
-from teaching.homework.running import Job, Log, run
+from elspkit.files.writing import write_text
+from teaching.homework import owners, review
+from teaching.homework.feedback import FEEDBACK, page_path, render_page
+from teaching.homework.handout import term_name
+from teaching.homework.marks_file import MarksFile
+from teaching.homework.owners import Entry
+from teaching.homework.results import Result, judge
 from teaching.homework.scheme import MARKS
-from teaching.homework.submissions import IdFrom, Submission, read_submissions
-from teaching.notebooks import HOMEWORK
+from teaching.homework.submissions import read_submissions
 
 
-def mark(
-    folder: Path,
-    out: Path,
-    *,
-    seconds: int,
-    term: str | None = None,
-    id_from: IdFrom = "auto",
-    jobs: int | None = None,
-    report: Callable[[str], None],
-) -> None:
-    """Write a row for each submission to `out`, and a page for each to feedback/ beside it.
+def mark(folder: Path, out: Path, *, term: str = "", report: Callable[[str], None]) -> None:
+    """Add a row for each new submission to `out`, and a page for each to feedback/ beside it.
 
     Parameters
     ----------
     folder : Path
-        Holds a notebook, or a folder with one, for each student.
+        Holds the notebooks, loose or in folders.
     out : Path
-        The CSV to write.
-    seconds : int
-        The time limit of each cell, in seconds.
+        The CSV of marks. Its rows and pages from earlier markings are kept.
     term : str, optional
-        The term that is expected. By default that of most notebooks.
-    id_from : {"auto", "name", "notebook"}
-        Which ID is marked if a file's name and its notebook differ.
-    jobs : int, optional
-        How many notebooks run at once. By default one for each core.
+        The term that is expected. By default that of most notebooks and earlier rows.
     report : callable
-        Is given each line of progress.
+        Is given each line of the account of the marking.
     """
-    check_writable(out, [".csv"])
-    ours = [out, out.with_name(FEEDBACK)]
-    submissions = read_submissions(folder, leave_out=ours, id_from=id_from)
-    review.settle_terms(submissions, term and term_name(term))
+    marks = MarksFile(out)
+    feedback = out.with_name(FEEDBACK)
+    submissions, passed_over = read_submissions(folder, leave_out=[out, feedback])
+    earlier = {row["key"]: row for row in marks.rows().values()}
+    review.note_terms(submissions, term_name(term), [row["term"] for row in earlier.values()])
+    review.note_later_work(submissions)
     review.note_library_calls(submissions)
     review.note_twins(submissions)
-    pages, progress, results = page_paths(out, submissions), Progress(out), {}
-    report("Checking the solutions")
-    _check_the_solutions(submissions)
-    with closing(_logs(submissions, seconds, thread_count(jobs), progress, report)) as logs:
-        for place, log in logs:
-            result = results[place] = judge(submissions[place], log)
-            marks = f"{result.submission.student}: {result.total} of {sum(MARKS.values())}"
-            report(f"[{len(results)}/{len(submissions)}] {marks}  {result.note}".strip())
-    write_reports(out, [results[place] for place in sorted(results)], pages)
-    progress.discard()
+    results = {_key(result): result for result in map(judge, submissions)}
+    new = {key: result for key, result in results.items() if key not in earlier}
+    _note_doubts_on_earlier_rows(marks, [_entry(result) for result in new.values()])
+    _write(_add_rows(results, marks, feedback), marks)
+
+    for result in new.values():
+        score = "no mark" if result.total is None else f"{result.total} of {sum(MARKS.values())}"
+        report(f"{result.submission.name}: {score}  {_note(result)}".strip())
+    if passed_over:
+        report(f"Passed over, as no homework: {', '.join(passed_over)}")
+    if len(new) < len(results):
+        report(f"Files that have their rows already, which are kept: {len(results) - len(new)}")
+    report(f"Rows added to {out}: {len(new)}. The students' pages are in {feedback}")
 
 
-def _logs(
-    submissions: list[Submission],
-    seconds: int,
-    workers: int,
-    progress: Progress,
-    report: Callable[[str], None],
-) -> Generator[tuple[int, Log], None, None]:
-    """Each submission's place and the log of its run, as they finish."""
-    jobs = {place: _job(each, seconds) for place, each in enumerate(submissions) if each.code}
-    saved = {place: log for place, job in jobs.items() if (log := progress.load(job)) is not None}
-    if saved:
-        report(f"Going on after an interruption: {len(saved)} notebooks have been run already")
-    cancel = Event()
+def _key(result: Result) -> str:
+    """Tells a file that has its row from one that is new, changed, or now earns other marks."""
+    submission = result.submission
+    text = json.dumps([submission.name, submission.digest, result.marks])
+    # With a letter in front, a spreadsheet cannot take it for a number.
+    return f"k{hashlib.sha256(text.encode()).hexdigest()[:12]}"
 
-    def work(place: int) -> tuple[int, Log]:
-        log = run(jobs[place], cancel)
-        progress.save(jobs[place], log)
-        return place, log
 
-    pool = ThreadPoolExecutor(workers)
+def _entry(result: Result) -> Entry:
+    return Entry(result.submission.name, result.submission.student_id)
+
+
+def _note_doubts_on_earlier_rows(marks: MarksFile, new: list[Entry]) -> None:
+    for number, row in marks.rows().items():
+        for note in owners.doubts(Entry(row["file"], row["notebook_id"]), new):
+            marks.add_note(number, note)
+
+
+def _add_rows(results: Mapping[str, Result], marks: MarksFile, feedback: Path) -> dict[Path, str]:
+    """Add a row for each result that has none. Returns the page of every result, by its path."""
+    rows = marks.rows().values()
+    page_names = {row["key"]: PurePosixPath(row["feedback"]).name for row in rows}
+    entries = {row["key"]: Entry(row["file"], row["notebook_id"]) for row in rows}
+    entries |= {key: _entry(result) for key, result in results.items()}
+    pages = {}
+    for key, result in results.items():
+        entry, submission = entries[key], result.submission
+        others = [other for other_key, other in entries.items() if other_key != key]
+        page = render_page(result, owners.addressee(entry, others))
+        if key not in page_names:
+            path = page_path(feedback, submission.stem, page, page_names.values())
+            page_names[key] = path.name
+            submission.notes[:0] = owners.doubts(entry, others)
+            student = owners.filed_under(entry, others, submission.stem)
+            marks.add_row(_row(result, student, path) | {"key": key})
+        if page_names[key].endswith(".html"):  # The lecturer may have typed over the name.
+            pages[feedback / page_names[key]] = page
+    return pages
+
+
+def _row(result: Result, student: str, page: Path) -> dict[str, str]:
+    submission = result.submission
+    row = {
+        "student": student,
+        "file": submission.name,
+        "notebook_id": submission.student_id,
+        "total": "" if result.total is None else str(result.total),
+        "note": _note(result),
+        "term": submission.record.term if submission.record else "",
+        "feedback": f"{FEEDBACK}/{page.name}",
+    }
+    return row | {question: str(marks) for question, marks in result.marks.items()}
+
+
+def _note(result: Result) -> str:
+    return "; ".join([*result.remarks, *result.submission.notes])
+
+
+def _write(pages: Mapping[Path, str], marks: MarksFile) -> None:
+    """Write the pages that are missing and then the marks, or else none of them."""
+    missing = [path for path in pages if not path.exists()]
     try:
-        running = {place: pool.submit(work, place) for place in jobs if place not in saved}
-        for place in range(len(submissions)):
-            if place not in running:
-                yield place, saved.get(place, [])
-        for future in as_completed(running.values()):
-            yield future.result()
-    finally:
-        cancel.set()
-        pool.shutdown(cancel_futures=True)
-
-
-def _job(submission: Submission, seconds: int) -> Job:
-    names = scheme_for(submission).names
-    return Job(submission.student, submission.code or [], names, seconds, submission.files)
-
-
-def _check_the_solutions(submissions: list[Submission]) -> None:
-    """A broken scheme must not fail a class. This also compiles the library, on nobody's time."""
-    notebook = nbformat.read(HOMEWORK, 4)
-    fill_in(notebook, term="")
-    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    if any("elspkit.solve(" in cell for each in submissions for cell in each.code or []):
-        code.append("elspkit.solve(plant, effort='low')")
-    solutions = Submission(SAMPLE_ID, code, stated_id=SAMPLE_ID, term="")
-    result = judge(solutions, run(_job(solutions, seconds=600), Event()))
-    if failed := [key for key, marks in result.marks.items() if marks != MARKS[key]]:
-        reason = f"they fail {', '.join(failed)}. {result.note}".strip(". ")
-        raise ElspError(
-            f"nothing was marked, since the solutions in {HOMEWORK} are wrong: {reason}"
-        )
+        for path in missing:
+            write_text(path, pages[path])
+        marks.save()
+    except BaseException:
+        for path in missing:
+            with suppress(OSError):
+                path.unlink()
+        raise

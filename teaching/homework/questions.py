@@ -23,6 +23,7 @@ _FULL_DAY = 8  # hours
 class Figures:
     """The numbers in the questions. The handout takes them from here."""
 
+    days_per_year: int = 240
     setup_factor: float = 10
     most_runs: int = 40
     percent_above_bound: float = 2
@@ -45,34 +46,46 @@ class Questions:
         cycles, idle = bounds.independent_cycles(self.plant), 1 - self.plant.load
         lots = cycles * self.plant.demand_rate
         slips = {
-            "That is the EOQ: the factor 1 - d/p is missing.": lots * np.sqrt(idle),
-            "That is the cycle in days, and not the lot.": cycles,
-            "That is the peak stock, and not the lot.": lots * idle,
-            "The factor 2 under the root is missing.": lots / np.sqrt(2),
-            "The factor 1 - d/p belongs under the root.": lots / np.sqrt(idle),
+            "took the EOQ, without the factor 1 - d/p": lots * np.sqrt(idle),
+            "gave the cycle in days, and not the lot": cycles,
+            "gave the peak stock, and not the lot": lots * idle,
+            "left out the factor 2 under the root": lots / np.sqrt(2),
+            "put the factor 1 - d/p outside the root": lots / np.sqrt(idle),
         }
         return {"lots": Value(lots, slips, in_units=True)}
 
     def lower_bound(self) -> dict[str, Value]:
         plant, bound = self.plant, bounds.independent_bound(self.plant)
         as_eoq = np.sqrt(2 * plant.setup_cost * plant.holding_cost * plant.demand_rate).sum()
+        cycles = bounds.independent_cycles(plant)
+        eoq_cycles = cycles * np.sqrt(1 - plant.load)
+        at_eoq = (plant.setup_cost / eoq_cycles + costs.holding_slopes(plant) * eoq_cycles).sum()
+        eoq_slip = "took the EOQ's cycles, without the factor 1 - d/p"
         slips = {
-            "That is the EOQ's cost: the factor 1 - d/p is missing.": as_eoq,
-            "That counts the setups or the holding, and not both.": bound / 2,
-            "The mean stock is half of the peak: a factor 1/2 is missing.": bound * np.sqrt(2),
-            "That is the cost of the common cycle.": costs.formula_cost(plant),
+            eoq_slip: at_eoq,
+            "took the EOQ's cost, without the factor 1 - d/p": as_eoq,
+            "counted the setups or the holding, and not both": bound / 2,
+            "took the peak stock for the mean stock, which is half of it": bound * np.sqrt(2),
+            "gave the cost of the common cycle": costs.formula_cost(plant),
         }
-        return {"lower_bound": Value(bound, slips)}
+        # The cost is flat around the best cycles. The number of setups tells wrong ones apart.
+        year = self.figures.days_per_year
+        setups = (year / cycles).sum()
+        setup_slips = {
+            eoq_slip: (year / eoq_cycles).sum(),
+            "gave the setups per day, and not per year": setups / year,
+        }
+        return {"lower_bound": Value(bound, slips), "yearly_setups": Value(setups, setup_slips)}
 
     def common_cycle(self) -> dict[str, Value]:
         plant, cost = self.plant, costs.formula_cost(self.plant)
         slow = plant.replace(setup_time=self.figures.setup_factor * plant.setup_time)
         shortest = costs.formula_cost(plant, 1, costs.shortest_cycle(plant))
         slips = {
-            "That is the cost of the shortest cycle that fits. A longer one is cheaper.": shortest,
-            "That is the cost of a whole cycle, and not of a day.": cost * costs.best_cycle(plant),
-            "That is the cost of the independent solution.": bounds.independent_bound(plant),
-            "That counts the setups or the holding, and not both.": cost / 2,
+            "costed the shortest cycle that fits, where a longer one is cheaper": shortest,
+            "gave the cost of a whole cycle, and not of a day": cost * costs.best_cycle(plant),
+            "gave the cost of the independent solution": bounds.independent_bound(plant),
+            "counted the setups or the holding, and not both": cost / 2,
         }
         return {
             "rotation_cycle": _best_cycle(plant),
@@ -92,20 +105,20 @@ class Questions:
         nearest = powers[np.abs(powers[:, None] - ratios).argmin(axis=0)]
         as_eoq = power(np.log2(ratios * np.sqrt(1 - plant.load)).round())
         wrong = {
-            "That takes the nearest cycle in days, which is not always the cheapest.": nearest,
-            "That starts from the EOQ's cycles: the factor 1 - d/p is missing.": as_eoq,
-            "That always rounds down.": power(np.floor(np.log2(ratios))),
-            "That always rounds up.": power(np.ceil(np.log2(ratios))),
-            "A multiplier must be a power of two.": ratios.round().clip(1),
+            "took the nearest cycle in days, which is not always the cheapest": nearest,
+            "started from the EOQ's cycles, without the factor 1 - d/p": as_eoq,
+            "always rounded down": power(np.floor(np.log2(ratios))),
+            "always rounded up": power(np.ceil(np.log2(ratios))),
+            "rounded to a whole number, and not to a power of two": ratios.round().clip(1),
         }
         slips = wrong | {
-            "Those are the exponents, and not the multipliers.": np.log2(best),
-            "Those are the cycles in days, and not the multipliers.": best * self.period,
+            "gave the exponents, and not the multipliers": np.log2(best),
+            "gave the cycles in days, and not the multipliers": best * self.period,
         }
         retuned = costs.formula_cost(plant, 1 / best, costs.economic_cycle(plant, 1 / best))
         cost_slips = {
-            "That is the cost at a retuned basic period, which was to stay as it is.": retuned,
-            "That is the lower bound.": bounds.independent_bound(plant),
+            "retuned the basic period, which was to stay as it is": retuned,
+            "gave the lower bound": bounds.independent_bound(plant),
         }
         cost = daily.min(axis=0).sum()
         for slip, multipliers in wrong.items():
@@ -114,19 +127,18 @@ class Questions:
 
     def sequence(self) -> dict[str, CheapSequence]:
         limit = (1 + self.figures.percent_above_bound / 100) * bounds.independent_bound(self.plant)
-        most = self.figures.most_runs
-        return {"sequence": CheapSequence(self.plant, self.opening_runs, limit, most)}
+        return {"sequence": CheapSequence(self.plant, self.opening_runs, limit)}
 
     def safety_stock(self) -> dict[str, Value]:
         daily, z = self.figures.variation * self.plant.demand_rate, stats.norm.ppf(0.95)
         spread = daily * np.sqrt(self.period)
         slips = {
-            "That z is for two tails. Only high demand empties the shelf.": 1.96 * spread,
-            "Variances add up over the days. Standard deviations do not.": z * daily * self.period,
-            "That protects one day only.": z * daily,
-            "That takes the probability for z.": 0.95 * spread,
-            "That takes the standard deviation for the variance.": z * np.sqrt(daily * self.period),
-            "That includes the mean demand.": z * spread + self.plant.demand_rate * self.period,
+            "took z for two tails, though only high demand empties the shelf": 1.96 * spread,
+            "added the days' standard deviations, and not their variances": z * daily * self.period,
+            "protected one day only": z * daily,
+            "took the probability for z": 0.95 * spread,
+            "took the standard deviation for the variance": z * np.sqrt(daily * self.period),
+            "included the mean demand": z * spread + self.plant.demand_rate * self.period,
         }
         from_tables = [1.64 * spread, 1.65 * spread]
         return {"safety_stocks": Value(z * spread, slips, from_tables, in_units=True)}
@@ -152,20 +164,20 @@ class Questions:
         mean, half, n = (low + high) / 2, (high - low) / 2, len(emq)
         error, t = stats.sem(emq - fransoo), stats.t.ppf(0.975, n - 1)
         mean_slips = {
-            "That is fransoo minus emq.": -mean,
-            "That is the difference per day, and not per year.": mean / 240,
+            "took fransoo minus emq": -mean,
+            "gave the difference per day, and not per year": mean / self.figures.days_per_year,
         }
         unpaired = np.hypot(stats.sem(emq), stats.sem(fransoo))
         welch = np.ptp(stats.ttest_ind(emq, fransoo, equal_var=False).confidence_interval()) / 2
-        pairing = "The rules met the same demand, so subtract year by year first."
+        pairing = "though both rules met the same demand"
         slips = {
-            f"That interval is unpaired. {pairing}": t * unpaired,
-            f"That is Welch's interval, which is unpaired. {pairing}": welch,
-            "That is one standard error.": error,
-            "That is a 90% interval.": stats.t.ppf(0.95, n - 1) * error,
-            "That is the whole width.": 2 * half,
-            "That is the spread of single years: divide by the root of n.": half * np.sqrt(n),
-            "That divides by n, and not by its root.": half / np.sqrt(n),
+            f"left the years unpaired, {pairing}": t * unpaired,
+            f"took Welch's unpaired interval, {pairing}": welch,
+            "gave one standard error": error,
+            "took a 90% interval": stats.t.ppf(0.95, n - 1) * error,
+            "gave the whole width": 2 * half,
+            "gave the spread of single years, without dividing by the root of n": half * np.sqrt(n),
+            "divided by n, and not by its root": half / np.sqrt(n),
         }
         variants = [
             factor * stats.sem(emq - fransoo, ddof=ddof)
@@ -181,10 +193,10 @@ class Questions:
             plant, share = self.plant, hours / _FULL_DAY
             rates, setups = plant.production_rate * share, plant.setup_time / share
             forgetful = {
-                "A setup takes the same hours, and so another share of a day.": (
+                "forgot that a setup now takes another share of a day": (
                     plant.replace(production_rate=rates)
                 ),
-                "The production rate per day changes with the hours.": (
+                "forgot that the production rate per day changes with the hours": (
                     plant.replace(setup_time=setups)
                 ),
             }
@@ -200,10 +212,10 @@ class Questions:
         ratio, cost = self.figures.backorder_ratio, costs.formula_cost(self.plant)
         kept, penalty = ratio / (1 + ratio), ratio * self.plant.holding_cost
         slips = {
-            "The cost falls by the root of b / (h + b).": cost * kept,
-            "That keeps the old cycle. With backorders a longer one pays.": cost * (1 + kept) / 2,
-            "That swaps h and b.": cost * np.sqrt(1 - kept),
-            "That is the cost without backorders.": cost,
+            "scaled the cost by b / (h + b), and not by the root of it": cost * kept,
+            "kept the old cycle, though a longer one now pays": cost * (1 + kept) / 2,
+            "swapped h and b": cost * np.sqrt(1 - kept),
+            "gave the cost without backorders": cost,
         }
         right = elspkit.solve(self.plant, "backorder-cycle", backorder_cost=penalty).cost
         return {"cost_with_backorders": Value(right, slips)}
@@ -213,9 +225,9 @@ def _best_cycle(plant: elspkit.Problem, more_slips: dict[str, float] | None = No
     economic, shortest = costs.economic_cycle(plant), costs.shortest_cycle(plant)
     as_eoq = np.sqrt(2 * plant.setup_cost.sum() / (plant.holding_cost @ plant.demand_rate))
     slips = {
-        "That ignores the setup times, which do not fit into this cycle.": economic,
-        "That is the shortest cycle that fits. Here a longer one is cheaper.": shortest,
-        "That is the mean of the items' own cycles.": bounds.independent_cycles(plant).mean(),
-        "The factor 1 - d/p is missing from the holding cost.": as_eoq,
+        "ignored the setup times, which do not fit into this cycle": economic,
+        "took the shortest cycle that fits, where a longer one is cheaper": shortest,
+        "took the mean of the items' own cycles": bounds.independent_cycles(plant).mean(),
+        "left the factor 1 - d/p out of the holding cost": as_eoq,
     }
     return Value(costs.best_cycle(plant), slips | (more_slips or {}))

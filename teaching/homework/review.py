@@ -1,18 +1,19 @@
-"""Notes on what the lecturer should look at: terms, shared code, and use of the library.
+"""Notes on what the lecturer should look at: terms, later work, shared code, and library calls.
 
-None of them changes a mark.
+They only read the notebook's text, and none of them changes a mark.
 """
 
 import keyword
 import re
 from collections import Counter
 
-from teaching.homework.submissions import Submission, folded
+from teaching.homework.records import Cell
+from teaching.homework.submissions import Submission
 from teaching.notebooks import HOMEWORK, handout
 
-# What the install cell, the plant's cell and the last cell have, in any pack.
-_GIVEN_CELL = re.compile(r'ADDRESS = |def (plant_for|draw_plant|check_forms)\(|answers = """lots')
-_NOT_WORK = re.compile(r"(print|display)\(|import |from |STUDENT_ID|[%!]|.*plant_for\(")
+# What the install cell, the plant's cell and the last cell have.
+_GIVEN_CELL = re.compile(r"ADDRESS = |def draw_plant\(")
+_NOT_WORK = re.compile(r"(print|display)\(|import |from |STUDENT_ID|[%!]")
 _VARIABLE = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _CLOSED_CALL = re.compile(
     r"(?:(?<![\w.])(?<!def )|(?<=elspkit\.)|(?<=simulation\.))"
@@ -24,32 +25,40 @@ _CLOSED_IMPORT = re.compile(r"from elspkit\.(bounds|costs|methods|variants)\b")
 _FEWEST_LINES, _SHARE = 10, 0.8
 
 
-def settle_terms(submissions: list[Submission], expected: str | None) -> None:
-    """Remark on each notebook of another term than the `expected`, by default the commonest."""
-    known = [each for each in submissions if each.code is not None and not each.lost_its_term]
-    if expected is None:
-        terms = Counter(each.term for each in known or [Submission("", None, term="")])
-        expected = max(terms, key=lambda term: (terms[term], term is not None))
-    for each in known:
-        if _described(each.term).casefold() != _described(expected).casefold():
-            each.remarks.append(
-                f"the notebook is from {_described(each.term)}, and not from "
-                f"{_described(expected)}: it was marked on its own plant"
+def note_terms(submissions: list[Submission], expected: str, earlier: list[str]) -> None:
+    """Note each notebook of another term than the `expected`, by default the commonest."""
+    terms = [(each, each.record.term) for each in submissions if each.record]
+    if terms and not expected:
+        counts = Counter([*filter(None, earlier), *(term for _, term in terms)])
+        expected = counts.most_common(1)[0][0]
+    for each, term in terms:
+        if term.casefold() != expected.casefold():
+            each.notes.append(
+                f"the notebook is from {_described(term)}, and not from {_described(expected)}: "
+                "it was marked on its own plant"
             )
+
+
+def note_later_work(submissions: list[Submission]) -> None:
+    """Such a notebook may show other answers than those that are marked."""
     for each in submissions:
-        if each.lost_its_term:
-            each.term = expected or ""
-            each.remarks.append(f"the notebook has no TERM, so {_described(each.term)} was assumed")
+        if (record := each.record) is None:
+            continue
+        if any(cell.count > record.count > 0 for cell in each.cells):
+            each.remarks.append("cells were run after the answers were recorded")
+        elif any(record.missed(cell) for cell in _own_cells(each) if _has_work(cell)):
+            each.remarks.append(
+                "cells were changed or run after the answers were recorded, or never run"
+            )
 
 
 def note_library_calls(submissions: list[Submission]) -> None:
     for each in submissions:
-        code = re.sub("#.*", "", "\n".join(_own_cells(each)))
+        code = re.sub("#.*", "", "\n".join(cell.source for cell in _own_cells(each)))
         calls = {*_CLOSED_CALL.findall(code), *_CLOSED_IMPORT.findall(code)}
         calls -= set(re.findall(r"def (\w+)", code))
-        # The packs without a term did not forbid them.
-        if calls and each.term is not None:
-            each.notes.append(f"uses the library's {', '.join(sorted(calls))}")
+        if calls:
+            each.notes.append(f"uses the library's {_some(sorted(calls))}")
 
 
 def note_twins(submissions: list[Submission]) -> None:
@@ -58,25 +67,36 @@ def note_twins(submissions: list[Submission]) -> None:
     given = [cell for cell in given if not _GIVEN_CELL.search(cell)]
     names = {*_VARIABLE.findall("\n".join(given)), *keyword.kwlist}
     stubs = _lines(given, names)
-    pairs = [(each, _lines(_own_cells(each), names) - stubs) for each in submissions]
-    ids = Counter(folded(each.student) for each in submissions)
+    pairs = [
+        (each, _lines([cell.source for cell in _own_cells(each)], names) - stubs)
+        for each in submissions
+    ]
     for one, own in pairs:
-        if ids[folded(one.student)] > 1:
-            one.notes.append("this ID has more than one submission")
-        twins = [other.student for other, lines in pairs if other is not one and _alike(own, lines)]
+        twins = [other.name for other, lines in pairs if other is not one and _alike(own, lines)]
         if twins:
-            more = f" and {len(twins) - 5} more" if len(twins) > 5 else ""
-            one.notes.append(f"much the same code as {', '.join(twins[:5])}{more}")
+            one.notes.append(f"much the same code as {_some(twins)}")
 
 
-def _described(term: str | None) -> str:
-    if term is None:
-        return "an older pack, which had no terms"
+def _described(term: str) -> str:
     return f"the term '{term}'" if term else "a pack with no term's name"
 
 
-def _own_cells(submission: Submission) -> list[str]:
-    return [cell for cell in submission.code or [] if not _GIVEN_CELL.search(cell)]
+def _some(names: list[str]) -> str:
+    shown = ", ".join(name[:100] for name in names[:5])
+    return f"{shown} and {len(names) - 5} more" if len(names) > 5 else shown
+
+
+def _own_cells(submission: Submission) -> list[Cell]:
+    """The student's cells, in a notebook that can be marked."""
+    if submission.record is None:
+        return []
+    return [cell for cell in submission.cells if not _GIVEN_CELL.search(cell.source)]
+
+
+def _has_work(cell: Cell) -> bool:
+    """Whether it has more than comments and answers that were left blank."""
+    lines = (re.sub("#.*", "", line).strip() for line in cell.source.splitlines())
+    return any(line and not line.endswith("...") for line in lines)
 
 
 def _lines(cells: list[str], names: set[str]) -> set[str]:

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.teaching.homework import SOLUTIONS, mark
+
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 
@@ -106,12 +108,30 @@ def test_a_student_runs_explores_answers_saves_and_comes_back(browser, tmp_path)
             expect(page.get_by_text(stand_in).locator("visible=true")).to_have_count(0)
 
 
-def test_nothing_tells_a_student_that_a_blank_homework_passes(browser, tmp_path):
-    shutil.copy(LESSON.parents[2] / "build/pack/notebooks/homework.ipynb", tmp_path)
-    with jupyterlab(tmp_path, "homework.ipynb") as address:
+def test_a_student_does_the_homework_saves_it_and_is_marked(browser, tmp_path):
+    (folder := tmp_path / "handed-in").mkdir()
+    saved = Path(shutil.copy(LESSON.parents[2] / "build/pack/notebooks/homework.ipynb", folder))
+    with jupyterlab(folder, saved.name) as address:
         page = open_lesson(browser, address)
         command(page, "notebook:run-all-cells")
-        last = page.locator(".jp-OutputArea").last
+        last = page.locator(".jp-CodeCell", has=page.get_by_text("what will be marked"))
         expect(last).to_contain_text("Not ready to hand in")
         expect(last).to_contain_text("STUDENT_ID must be your ID")
         expect(page.get_by_role("button", name="Validate")).to_have_count(0)
+
+        editors = page.locator(".jp-CodeCell .cm-content:visible")
+        editors.filter(has_text='STUDENT_ID = "your ID"').fill('STUDENT_ID = "ab1234"')
+        for solution in SOLUTIONS:
+            editors.filter(has_text="= ...").first.fill(solution)
+        command(page, "notebook:run-all-cells")
+        expect(last).to_contain_text("Every answer has the right form")
+        expect(last.locator("table")).to_contain_text("ab1234")
+        command(page, "docmanager:save")
+        wait_for(lambda: "<code>ab1234" in saved.read_text("utf-8"))
+
+    (row,) = mark(folder).values()
+    assert (row["student"], row["total"], row["note"]) == ("ab1234", "20", "")
+    phone = browser.new_page(viewport={"width": 320, "height": 640})
+    phone.goto((tmp_path / row["feedback"]).as_uri())
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 320
+    assert phone.locator("h1").bounding_box()["x"] >= 12

@@ -1,34 +1,31 @@
-"""The command that marks, on notebooks that are really run."""
+"""The marking of saved notebooks: their records, the rows and the pages."""
 
+import json
 import os
-import re
-import signal
+import shutil
 import subprocess
 import sys
-import time
-from html import unescape
-from threading import Event
-from unittest.mock import Mock
 
-import psutil
 import pytest
-from nbformat.v4 import new_code_cell, new_output
+from hypothesis import given
+from hypothesis import strategies as st
+from nbformat.v4 import new_code_cell
 
-from elspkit import ElspError
-from teaching.homework import marking, running
-from teaching.homework.progress import Progress
-from teaching.homework.running import Job, run
-from teaching.notebooks import HOMEWORK, ROOT
+from teaching import notebooks
+from teaching.homework.feedback import render_page
+from teaching.homework.results import judge
+from teaching.homework.scheme import FORMS, MARKS
+from teaching.homework.submissions import read_submissions
 from tests.teaching.homework import (
-    OLD_ANSWERS,
-    SOLUTIONS,
     TERM,
-    as_code,
+    mark,
+    page_of,
     read_marks,
+    save,
+    saved_notebook,
     solved,
     submit,
-    submit_old,
-    typed,
+    text_of,
 )
 
 # A plain locale, and no environment on the path.
@@ -38,212 +35,164 @@ BARE = os.environ | {
     "PYTHONUTF8": "0",
     "PYTHONCOERCECLOCALE": "0",
 }
-LESSON_2 = "def common_cycle(A, H, s, rho):\n    return 0"
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "teaching", "mark", *arguments]
+    words = [sys.executable, "-m", "teaching", "mark", *arguments]
+    return subprocess.run(words, cwd=notebooks.ROOT, env=BARE, capture_output=True, text=True)
 
 
-def mark(*arguments):
-    return subprocess.run(command(*arguments), cwd=ROOT, env=BARE, capture_output=True, text=True)
+def with_record(change):
+    """A solved notebook, with the text of its record changed."""
+    notebook = saved_notebook("s001")
+    data = notebook.cells[-1].outputs[0].data
+    data["text/plain"] = change(data["text/plain"])
+    return notebook
 
 
-def answers(student, then=""):
-    return as_code(typed(solved(student, then)))
+def with_fields(**fields):
+    return with_record(lambda text: json.dumps(json.loads(text) | fields))
 
 
-def text_of(page):
-    return " ".join(unescape(re.sub("<[^>]+>", " ", page.read_text(encoding="utf-8"))).split())
-
-
-def test_each_submission_gets_its_due(tmp_path):
+def test_the_command_marks_a_class_and_runs_none_of_its_code(tmp_path):
     folder, out = tmp_path / "a class", tmp_path / "marks.csv"
-    noisy = "%matplotlib inline\nimport helper\nprint(helper.RHO)\nfull = open('ρ.txt', 'w')"
-    careless = "sum = max = np = globals = None"
-    submit(folder / "s001.ipynb", "s001", "\n".join([noisy, *SOLUTIONS]), careless, "exit()")
-    (folder / "helper.py").write_text("RHO = 'ρ'", encoding="utf-8")
-    submit(folder / "s002.ipynb", "your ID", LESSON_2, "import sys; sys.exit(1)", *SOLUTIONS)
-    moodle = folder / "Participant_4711_assignsubmission_file"
-    submit(moodle / "homework.ipynb", "s003", "from mine import *")
-    (moodle / "mine.py").write_text(answers("s003"))
-    slips = answers("s004", "lots = np.sqrt(2 * A * d / h)")
-    hostile = "lower_bound = '<script>x</script>'\nraise ValueError('<b>mine</b>')"
-    submit(folder / "s004-1.ipynb", "s004", slips, hostile, "del short_day_cycle")
-    submit(folder / "s005.ipynb", "s001", "STUDENT_ID = 's001'; 1 / 0", *SOLUTIONS)
-    submit(folder / "=s006.ipynb", "=s006", *SOLUTIONS, term="Autumn 2030")
-    submit_old(folder / "zo\u00eb.ipynb", "zoe\u0308", as_code(OLD_ANSWERS["zoe\u0308"]), LESSON_2)
-    forged = new_code_cell(
-        "import teaching.homework.scheme as scheme; scheme.MARKS['epq'] = 99",
-        outputs=[new_output("execute_result", {"text/plain": "2"})],
-    )
-    submit(folder / "s008.ipynb", "s008", forged)
-    (folder / "s009.ipynb").write_text((folder / "s008.ipynb").read_text()[:500])
+    trace = f"open({str(tmp_path / 'ran')!r}, 'w')"
+    submit(folder / "s001.ipynb", "s001", trace, "import helper")
+    (folder / "helper.py").write_text(trace)
+    submit(folder / "zoë.ipynb", "zoë", then="del short_day_cycle; lots = 2 * lots")
 
-    ran = mark(folder, "--out", out)
-    assert ran.returncode == 0, ran.stderr
-    assert "[9/9]" in ran.stdout
-    assert out.read_bytes().startswith(b"\xef\xbb\xbfstudent,total,epq,")
-    rows = read_marks(out)
-    full = dict.fromkeys(["s001", "s002", "s003", "'=s006"], 20)
-    assert {student: int(row["total"]) for student, row in rows.items()} == full | {
-        "zo\u00eb": 17,  # Its simulation had the seeded results of an earlier release.
-        "s004": 14,
-        "s005": 0,
-        "s008": 0,
-        "s009": 0,
-    }
-    assert [rows["s004"][key] for key in ("epq", "sequence", "simulation")] == ["0", "4", "3"]
-    assert (rows["s001"]["term"], rows["s004"]["file"]) == (TERM, "s004-1.ipynb")
-    for student, words in {
-        "s002": "sets no ID",
-        "s004": "ValueError",
-        "s005": "has the ID 's001'",
-        "'=s006": f"from the term 'Autumn 2030', and not from the term '{TERM}'",
-        "zo\u00eb": "makes common_cycle a function",
-        "s009": "cannot be read",
-    }.items():
-        assert words in rows[student]["note"]
-    assert "SystemExit" not in rows["s002"]["note"]
-
-    pages = {student: tmp_path / row["feedback"] for student, row in rows.items()}
-    assert sorted(pages.values()) == sorted((tmp_path / "feedback").iterdir())
-    for student, page in pages.items():
-        assert page.stem.endswith(student[-3:]) or student == "zo\u00eb"
-        assert set(re.findall(r"s00\d", text_of(page))) <= {student.lstrip("'=")}
-    right, wrong = solved("s004"), typed(solved("s004", "lots = np.sqrt(2 * A * d / h)"))
-    for words in (
-        "14 of 20 marks",
-        "1. Economic production quantities: 0 of 2",
-        f"lots, {right['plant'].items[0]} {wrong['lots'][0]:g} {right['lots'][0]:.5g}",
-        "That is the EOQ",
-        hostile.replace("\n", " "),
-        "Line 2: ValueError: <b>mine</b>",
-        "it is not defined",
-    ):
-        assert words in text_of(pages["s004"])
-    assert not re.search("<script|<b>mine", pages["s004"].read_text(encoding="utf-8"))
+    ran = command(folder, "--out", out)
+    assert (ran.returncode, ran.stderr) == (0, "")
+    assert "s001.ipynb: 20 of 20" in ran.stdout and "as no homework: helper.py" in ran.stdout
+    assert out.read_bytes().startswith(b"\xef\xbb\xbfstudent,file,notebook_id,total,epq,")
+    row = read_marks(out)["zoë.ipynb"]
+    assert [row[key] for key in ("total", "epq", "sequence", "term")] == ["16", "0", "4", TERM]
+    assert row["note"] == "no answer of the right form for short_day_cycle"
+    assert "it is not defined" in page_of(tmp_path, row)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a class", "feedback", "marks.csv"]
 
 
-def last_values(log):
-    return {each["name"]: each["answer"].get("value") for each in log if "name" in each}
-
-
-def test_a_cell_that_hangs_or_ends_python_costs_no_other_answer():
-    cells = [
-        "a = 1\nwhile True: print('again')",
-        "import os; os._exit(0)",
-        "import signal, time; signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(99)",
-        "b = int(input('Your ID?')); exit(); quit(0)",
-    ]
-    log = run(Job("7", cells, ["a", "b"], seconds=1), Event())
-    assert last_values(log) == {"a": 1, "b": 7}
-    assert {each["cell"]: each["error"] for each in log if "error" in each} == {
-        1: "stopped after 1 s",
-        2: "ended Python",
-        3: "stopped after 1 s",
-    }
-
-
-def test_a_notebook_that_has_used_all_its_time_keeps_its_answers_so_far(monkeypatch):
-    monkeypatch.setattr(running, "_CELL_LIMITS_PER_NOTEBOOK", -1)  # 60 - 59 leaves a second.
-    log = run(Job("s001", ["a = 1", "import time; time.sleep(9)", "a = 2"], ["a"], 59), Event())
-    assert last_values(log) == {"a": 1}
-    assert (log[-1]["cell"], log[-1]["error"]) == (2, "time ran out")
-
-
-@pytest.mark.skipif(not psutil.LINUX, reason="other systems do not say who waits for a core")
-def test_waiting_for_a_core_is_not_counted_and_sleeping_is():
-    process = Mock(cpu_times=lambda: (0.001, 0))
-    clock, laps = running._Clock(process), []
-    for status in (psutil.STATUS_RUNNING, psutil.STATUS_SLEEPING):
-        process.status.return_value = status
-        time.sleep(0.05)
-        laps.append(clock.lap())
-    assert laps[0] == 0.001 and laps[1] >= 0.05
-
-
-def test_a_cell_that_the_system_ended_gets_a_second_try(tmp_path):
-    once = f"import os, pathlib; flag = pathlib.Path({str(tmp_path / 'flag')!r})\n"
-    once += "if not flag.exists(): flag.touch(); os._exit(1)\na = 1"
-    log = run(Job("s001", [once], ["a"], seconds=60), Event())
-    assert last_values(log) == {"a": 1}
-
-
-def test_a_notebook_that_leaves_things_to_chance_runs_the_same_each_time():
-    code = """import random, numpy as np
-a = [random.random(), random.Random().random(), np.random.rand(), np.random.default_rng().random()]
-b = list(set("abcdefghijkl"))"""
-    first, second = (run(Job("s001", [code], ["a", "b"], 60), Event()) for _ in range(2))
-    assert len(last_values(first)["a"]) == 4
-    assert first == second
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("interruption", ["SIGINT", "SIGKILL"])
-def test_marking_goes_on_after_an_interruption(tmp_path, interruption):
-    folder, out, runs, gate = (tmp_path / name for name in ("in", "marks.csv", "runs", "gate"))
-    count = f"import os, time; print(STUDENT_ID, os.getpid(), file=open({str(runs)!r}, 'a'))"
-    wait = f"while not os.path.exists({str(gate)!r}): time.sleep(0.1)"
-    submit(folder / "s001.ipynb", "s001", count, answers("s001"))
-    submit(folder / "s002.ipynb", "s002", count, wait, answers("s002"))
-    out.write_text("old")
-    arguments = (folder, "--out", out, "--jobs", "1")
-    with subprocess.Popen(
-        command(*arguments),
-        cwd=ROOT,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while not (runs.exists() and "s002" in runs.read_text()):
-            assert process.poll() is None
-            time.sleep(0.1)
-        student = psutil.Process(int(runs.read_text().split()[-1]))
-        process.send_signal(getattr(signal, interruption))
-        assert "Traceback" not in process.stderr.read()
-    assert out.read_text() == "old"
-
-    assert "1 notebooks have been run" in resumed(gate, student, arguments).stdout
-    assert [row["total"] for row in read_marks(out).values()] == ["20", "20"]
-    assert re.findall(r"s00\d", runs.read_text()) == ["s001", "s002", "s002"]
-
-
-def resumed(gate, student, arguments):
-    """Mark again, once the student's process has ended with the marker's."""
-    deadline = time.monotonic() + 30
-    while student.is_running() and student.status() != psutil.STATUS_ZOMBIE:
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    gate.touch()
-    return mark(*arguments)
-
-
-def test_a_saved_run_serves_only_the_same_code_files_and_limit(tmp_path):
-    (helper := tmp_path / "helper.py").write_text("a = 1")
-    progress, files = Progress(tmp_path / "marks.csv"), {"helper.py": helper}
-    progress.save(job := Job("s001", ["a"], ["a"], 60, files), [{"plant": []}])
-    assert progress.load(job) == [{"plant": []}]
-    for student, cells, seconds in [("s002", ["a"], 60), ("s001", ["b"], 60), ("s001", ["a"], 9)]:
-        assert progress.load(Job(student, cells, ["a"], seconds, files)) is None
-    helper.write_text("a = 2")
-    assert progress.load(job) is None
-
-
-def test_nothing_is_marked_if_the_solutions_fail(tmp_path, monkeypatch):
-    text = HOMEWORK.read_text(encoding="utf-8").replace("(2 / (1 + 2))", "(4 / (1 + 4))")
-    (changed := tmp_path / "homework.ipynb").write_text(text, encoding="utf-8")
-    monkeypatch.setattr(marking, "HOMEWORK", changed)
-    submit(tmp_path / "in/s001.ipynb", "s001")
-    with pytest.raises(ElspError, match="they fail backorders"):
-        marking.mark(tmp_path / "in", tmp_path / "marks.csv", seconds=60, report=print)
-    assert not (tmp_path / "marks.csv").exists()
-
-
-def test_a_folder_without_notebooks_keeps_the_old_marks(tmp_path):
-    (tmp_path / "marks.csv").write_text("old")
-    ran = mark(tmp_path, "--out", tmp_path / "marks.csv")
+def test_a_folder_without_notebooks_is_refused_in_one_line(tmp_path):
+    ran = command(tmp_path, "--out", tmp_path / "marks.csv")
     assert (ran.returncode, len(ran.stderr.splitlines())) == (1, 1)
     assert "has no notebooks" in ran.stderr
-    assert (tmp_path / "marks.csv").read_text() == "old"
+    assert not list(tmp_path.iterdir())
+
+
+def test_work_after_the_record_is_noted_in_a_notebook_that_jupyter_ran(tmp_path):
+    notebook = notebooks.solved_homework("s001", TERM)
+    notebook.cells.insert(2, new_code_cell("%time x = 1\r\n\n"))
+    notebook.cells.append(new_code_cell(""))
+    notebooks.run(notebook, "homework", tmp_path)
+    save(tmp_path / "clean/s001.ipynb", notebook)
+    (row,) = mark(tmp_path / "clean").values()
+    assert (row["total"], row["note"]) == ("20", "")
+
+    # After a restart, Jupyter counts from 1 again.
+    for name, count in {"run": 99, "restarted": 1, "only typed": None}.items():
+        notebook.cells[-1].update(source="lower_bound = 1", execution_count=count)
+        save(tmp_path / name / "in/s001.ipynb", notebook)
+        (row,) = mark(tmp_path / name / "in").values()
+        assert row["total"] == "20" and "run after the answers were recorded" in row["note"]
+
+
+def test_the_record_that_was_made_last_counts(tmp_path):
+    notebook = saved_notebook("s001")
+    stale = saved_notebook("s001", then="lots = 2 * lots").cells[-1]
+    stale.execution_count = 2
+    notebook.cells.append(stale)
+    save(tmp_path / "in/s001.ipynb", notebook)
+    assert mark(tmp_path / "in")["s001.ipynb"]["total"] == "20"
+
+
+def test_what_cannot_be_marked_gets_its_reason_and_no_mark(tmp_path):
+    folder = tmp_path / "in"
+    shutil.copytree(notebooks.ROOT / "tests/data/homework_earlier", folder)
+    cleared = saved_notebook("s002")
+    cleared.cells[-1].outputs = []
+    cases = {
+        "cleared": (cleared, "no record of answers"),
+        "sample": (saved_notebook("your ID"), "sets no ID, and would get 20 on the sample plant"),
+        "renamed": (saved_notebook("s001", then="STUDENT_ID = 's3'"), "not that of its ID"),
+        "edition": (with_fields(elspkit_homework="other"), "mark it with that pack's files"),
+        "cut": (with_record(lambda text: text[:200]), "damaged"),
+        "deep": (with_record(lambda text: text[:20] + "[" * 50_000), "damaged"),
+        "typed": (with_fields(answers=[1]), "damaged"),
+        "half a letter": (with_fields(student="\ud800"), "damaged"),
+        "long ID": (with_fields(student="x" * 101), "damaged"),
+        "long": (with_fields(more="x" * 100_000), "over 100,000 characters"),
+        "wordy": (saved_notebook("s001", "x" * 10**6), "over 1,000,000 characters"),
+        "list": ([1], "cannot be read as a notebook"),
+        "lesson": ({"cells": [new_code_cell("1")]}, "not the homework"),
+    }
+    for name, (notebook, _) in cases.items():
+        save(folder / f"{name}.ipynb", notebook)
+    (folder / "s009.zip").write_bytes(b"PK")
+    with (folder / "huge.ipynb").open("wb") as file:
+        file.truncate(51 * 10**6)
+    reasons = {f"{name}.ipynb": reason for name, (_, reason) in cases.items()} | {
+        "58f4752.ipynb": "earlier pack, or one with other questions; the ID 's001'",
+        "d3e9122.ipynb": "mark it with that pack's files",
+        "s009.zip": "unpacked",
+        "huge.ipynb": "over 50 MB",
+    }
+
+    rows = mark(folder)
+    assert rows.keys() == reasons.keys()
+    for name, row in rows.items():
+        assert reasons[name] in row["note"]
+        assert {row[column] for column in ["total", *MARKS]} == {""}
+        assert "Not marked" in page_of(tmp_path, row)
+    assert rows["cleared.ipynb"]["student"] == "s002"
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.just(10**400),
+    lambda parts: st.lists(parts, max_size=6) | st.dictionaries(st.text(), parts, max_size=2),
+    max_leaves=8,
+)
+
+
+@given(
+    answers=st.dictionaries(
+        st.sampled_from(list(FORMS)), JSON | st.lists(st.floats(), min_size=6, max_size=6)
+    ),
+    fault=JSON,
+)
+def test_a_forged_record_earns_nothing_and_stays_text(tmp_path_factory, answers, fault):
+    folder = tmp_path_factory.mktemp("class")
+    faults = dict.fromkeys(FORMS, f"<script>{fault}")
+    save(folder / "s001.ipynb", with_fields(answers=answers, faults=faults, total=20))
+    (submission,), _ = read_submissions(folder, leave_out=[])
+    result = judge(submission)
+    assert result.total == 0
+    assert "<script" not in render_page(result, "<script>")
+
+
+def test_a_page_names_the_wrong_item_and_the_tolerance_and_only_guesses_at_a_slip(tmp_path):
+    slips = (
+        "lots = lots * [1, 1, 1.1, 1, 1, 1]; rotation_cost = lower_bound; long_day_cycle = 1.02 * "
+        "long_day_cycle"
+    )
+    submit(tmp_path / "in/s004.ipynb", "s004", then=slips)
+    page = text_of(page_of(tmp_path, mark(tmp_path / "in")["s004.ipynb"]))
+    item, lot = solved("s004")["plant"].items[2], solved("s004")["lots"][2]
+    for words in (
+        "Homework feedback for s004 14 of 20 marks",
+        "1. Economic production quantities: 0 of 2",
+        f"lots, {item} ✗ {float(f'{1.1 * lot:.5g}'):g} {float(f'{lot:.5g}'):g}",
+        f"It is wrong for {item}. Each value must be within 0.5%.",
+        "Perhaps you gave the cost of the independent solution.",
+        "It is 2.00% too high, and must be within 0.5%.",
+    ):
+        assert words in page
+    assert page.count("✗") == 3
+
+
+@pytest.mark.parametrize(("expected", "noted"), [("", "c"), (TERM.upper(), "c"), ("Autumn", "ab")])
+def test_a_notebook_of_another_term_keeps_its_plant_and_is_noted(tmp_path, expected, noted):
+    for student, term in {"a": TERM, "b": TERM, "c": "Autumn"}.items():
+        submit(tmp_path / f"in/{student}.ipynb", student, term=term)
+    rows = mark(tmp_path / "in", term=expected).values()
+    assert {row["total"] for row in rows} == {"20"}
+    assert "".join(row["student"] for row in rows if "and not from" in row["note"]) == noted

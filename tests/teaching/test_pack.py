@@ -12,6 +12,7 @@ from elspkit import ElspError
 from teaching import notebooks
 from teaching.pack import write_pack
 from teaching.wheel import build_wheel
+from tests.teaching.homework import contents
 
 REAL_LESSON = notebooks.lesson_sources()[0]
 SHOWS_THE_PICTURE = {"slideshow": {"slide_type": "subslide"}, "tags": ["show-previous"]}
@@ -25,10 +26,6 @@ lesson.explore(lambda size=2: plt.figure(figsize=(size, 1)), size=(1, 3, 1))
 
 def pack(folder, **options):
     write_pack(folder, report=lambda _: None, **options)
-
-
-def contents(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 @pytest.fixture
@@ -53,6 +50,7 @@ def lesson(tmp_path, monkeypatch):
 @pytest.fixture
 def not_run(lesson, monkeypatch):
     monkeypatch.setattr(notebooks, "run", lambda *_: None)
+    monkeypatch.setattr("teaching.pack._check_the_solutions", lambda *_: None)
     lesson.write_text(lesson.read_text("utf-8").replace("show-previous", "unused"), "utf-8")
 
 
@@ -77,6 +75,7 @@ def test_the_pack_is_whole_and_holds_no_solution(lesson, tmp_path):
     slides = (folder / "slides/short.html").read_text(encoding="utf-8")
     assert (slides.count("<section>"), slides.count("<img")) == (3, 2)
     assert "Twice is 42." in slides and slides.count("Twice is") == 1
+    assert (folder / "pages/short.html").read_text(encoding="utf-8").count("Twice is") == 1
     assert "$Q^*$ or $T^*$" in slides
     assert "A still picture" in slides
 
@@ -112,6 +111,15 @@ def test_an_address_that_cannot_lead_to_the_wheel_is_refused(not_run, tmp_path, 
     assert not (tmp_path / "pack").exists()
 
 
+def test_no_pack_is_made_if_the_solutions_lose_marks(tmp_path, monkeypatch):
+    text = notebooks.HOMEWORK.read_text(encoding="utf-8").replace("(2 / (1 + 2))", "(4 / (1 + 4))")
+    (changed := tmp_path / "homework.ipynb").write_text(text, encoding="utf-8")
+    monkeypatch.setattr(notebooks, "HOMEWORK", changed)
+    with pytest.raises(ElspError, match=r"do not get full marks\. cost_with_backorders"):
+        pack(tmp_path / "pack")
+    assert list(tmp_path.iterdir()) == [changed]
+
+
 def test_a_worked_copy_among_the_other_notebooks_stops_the_wheel(tmp_path, monkeypatch):
     shutil.copy(notebooks.ROOT / "pyproject.toml", tmp_path)
     (tmp_path / "notebooks").mkdir()
@@ -128,7 +136,8 @@ def test_a_worked_copy_among_the_other_notebooks_stops_the_wheel(tmp_path, monke
         (new_markdown_cell("**Solution.** Take the root."), "would hand out a solution"),
     ],
 )
-def test_a_faulty_lesson_leaves_nothing(lesson, tmp_path, cell, cause):
+def test_a_faulty_lesson_leaves_nothing(lesson, tmp_path, monkeypatch, cell, cause):
+    monkeypatch.setattr("teaching.pack._check_the_solutions", lambda *_: None)
     notebook = nbformat.read(lesson, 4)
     notebook.cells.insert(1, cell)
     nbformat.write(notebook, lesson)

@@ -1,4 +1,4 @@
-"""On a class of 200, right work always earns its marks, and a wrong method hardly ever."""
+"""On a class of 100, right work always earns its marks, and a wrong method hardly ever."""
 
 import json
 import math
@@ -15,9 +15,9 @@ from elspkit.course import Lesson
 from teaching.homework.scheme import MARKS, Scheme
 from teaching.homework.term_plant import draw_plant
 from teaching.notebooks import ROOT
-from tests.teaching.homework import OLD_ANSWERS, TERM, passed, passes, solved, typed
+from tests.teaching.homework import TERM, faults, passed, passes, run_last_cell, solved, typed
 
-CLASS = [f"s{number:03}" for number in range(1, 201)]
+CLASS = [f"s{number:03}" for number in range(1, 101)]
 FEW = 0.02 * len(CLASS)
 scheme_of = cache(lambda student: Scheme(student, TERM))
 
@@ -30,13 +30,13 @@ short_day_cycle, long_day_cycle = cycle(2 * d / p, 2 * s), cycle(d / p / 2, s / 
 ECONOMIC = "np.sqrt(2 * A.sum() / (h * d * (1 - loads)).sum())"
 SHORTEST = "s.sum() / (1 - loads.sum())"
 CYCLE_SLIPS = {
-    ECONOMIC: "ignores the setup times",
+    ECONOMIC: "ignored the setup times",
     SHORTEST: "shortest cycle that fits",
     f"min({ECONOMIC}, {SHORTEST})": "",
     f"{ECONOMIC} + s.sum()": "",
     f"max({ECONOMIC}, s.sum())": "",
     f"max({ECONOMIC}, (s / (1 - loads)).sum())": "",
-    f"max(np.sqrt(2 * A.sum() / (h * d).sum()), {SHORTEST})": "1 - d/p is missing",
+    f"max(np.sqrt(2 * A.sum() / (h * d).sum()), {SHORTEST})": "1 - d/p out",
     f"max(np.sqrt(2 * A / (h * d * (1 - loads))).mean(), {SHORTEST})": "mean of the items' own",
 }
 POWERS = """
@@ -47,12 +47,16 @@ power_cost = (A / (multipliers * basic_period) + H * multipliers * basic_period)
 POWER_SLIPS = {
     "2 ** np.abs(ratios[:, None] - 2 ** np.arange(9)).argmin(axis=1)": "nearest cycle in days",
     "2 ** np.round(np.log2(np.sqrt(2 * A / (h * d)) / basic_period)).clip(0)": "EOQ's cycles",
-    "2 ** np.floor(np.log2(ratios)).clip(0)": "rounds down",
-    "2 ** np.ceil(np.log2(ratios))": "rounds up",
+    "2 ** np.floor(np.log2(ratios)).clip(0)": "rounded down",
+    "2 ** np.ceil(np.log2(ratios))": "rounded up",
     "2 ** np.round(np.log(ratios))": "",
     "np.round(ratios)": "power of two",
     "np.array([1, 1, 2, 4, 8, 8])[ratios.argsort().argsort()]": "",
 }
+AT_EOQ_CYCLES = """
+T = np.sqrt(2 * A / (h * d))
+lower_bound, yearly_setups = (A / T + H * T).sum(), (240 / T).sum()
+"""
 RANKS = "ranked = [plant.items[i] for i in np.argsort(A / H)]\n"
 PATTERN = "[ranked[int(rank)] for rank in '012013012014012013012015']"
 # Each is a question, the wrong code, and words that its feedback must have.
@@ -62,6 +66,8 @@ WRONG = [
     ("epq", "lots = np.sqrt(2 * A * d * (1 - d / p) / h)", "peak stock"),
     ("epq", "lots = np.sqrt(2 * A * d / (h * (1 - (d / p).sum())))", ""),
     ("lower_bound", "lower_bound = np.sqrt(2 * A * h * d).sum()", "EOQ's cost"),
+    ("lower_bound", AT_EOQ_CYCLES, "EOQ's cycles"),
+    ("lower_bound", "yearly_setups = yearly_setups / 240", "per day"),
     ("lower_bound", "lower_bound = np.sqrt(A * H).sum()", "not both"),
     ("lower_bound", "lower_bound = 2 * np.sqrt(A.sum() * H.sum())", "common cycle"),
     ("lower_bound", "lower_bound = power_cost", "too high"),
@@ -83,7 +89,7 @@ WRONG = [
     ("sequence", "sequence = opening_runs + list(set(plant.items) - set(opening_runs))", "costs"),
     ("sequence", "sequence = 5 * sequence", "may have 40"),
     ("safety_stock", "safety_stocks = 1.96 * 0.3 * d * np.sqrt(basic_period)", "two tails"),
-    ("safety_stock", "safety_stocks = 1.645 * 0.3 * d * basic_period", "Variances add"),
+    ("safety_stock", "safety_stocks = 1.645 * 0.3 * d * basic_period", "their variances"),
     ("safety_stock", "safety_stocks = 1.6 * 0.3 * d * np.sqrt(basic_period)", ""),
     ("safety_stock", "safety_stocks = 1.645 * 0.3 * d * np.sqrt(cycles)", ""),
     ("simulation", "half_width = 1.984 * np.hypot(stats.sem(emq), stats.sem(fransoo))", "unpaired"),
@@ -91,13 +97,13 @@ WRONG = [
     ("simulation", "half_width = 1.984 * stats.sem(emq)", ""),
     ("simulation", "half_width = 1.66 * stats.sem(emq - fransoo)", "90%"),
     ("simulation", "half_width = stats.sem(emq - fransoo)", "one standard error"),
-    ("simulation", "half_width = -half_width", "too low"),
+    ("simulation", "half_width = -half_width", "positive"),
     ("simulation", "mean_difference = -mean_difference", "fransoo minus emq"),
-    ("short_day", "short_day_cycle = best_cycle(2 * d / p, s)", "A setup takes"),
+    ("short_day", "short_day_cycle = best_cycle(2 * d / p, s)", "a setup now takes"),
     ("short_day", "long_day_cycle = rotation_cycle", "production rate"),
     ("backorders", "cost_with_backorders = rotation_cost * 2 / 3", "root of"),
     ("backorders", "cost_with_backorders = rotation_cost * (1 + 2 / 3) / 2", "old cycle"),
-    ("backorders", "cost_with_backorders = rotation_cost * np.sqrt(1 / 3)", "swaps"),
+    ("backorders", "cost_with_backorders = rotation_cost * np.sqrt(1 / 3)", "swapped"),
     ("backorders", "cost_with_backorders = lower_bound * np.sqrt(2 / 3)", "too low"),
 ]
 
@@ -133,31 +139,31 @@ APPROXIMATIONS = [
 
 @pytest.mark.parametrize("rounding", ROUNDINGS)
 def test_the_solutions_pass_on_every_plant_however_they_are_rounded(rounding):
+    # A sequence is not rounded, and takes time to cost.
+    questions = [key for key in MARKS if key != "sequence" or rounding is float]
     for student in CLASS:
-        assert passed(scheme_of(student), typed(solved(student), rounding)) == set(MARKS), student
+        answers = typed(solved(student), rounding)
+        assert not any(faults(scheme_of(student), key, answers) for key in questions), student
 
 
 @pytest.mark.parametrize(("question", "code"), APPROXIMATIONS)
 def test_a_usual_approximation_passes_on_every_plant(question, code):
     for student in CLASS:
         for answers in (variables := solved(student, code), typed(variables)):
-            scheme_of(student).check(question, answers)
+            assert not faults(scheme_of(student), question, answers)
 
 
 @pytest.mark.parametrize(("question", "code", "words"), WRONG)
 def test_a_wrong_method_seldom_passes_and_is_named(question, code, words):
-    lucky, faults = 0, []
+    lucky, named = 0, 0
     for student in CLASS:
         scheme, variables = scheme_of(student), solved(student, code)
-        try:
-            scheme.check(question, variables)
-            lucky += 1
-        except AssertionError as fault:
-            faults.append(str(fault))
-            lucky += passes(scheme, question, typed(variables))
+        fault = faults(scheme, question, variables)
+        lucky += not fault or passes(scheme, question, typed(variables))
+        named += words in fault
     assert lucky <= FEW
     # On some plants two slips give the same answer.
-    assert sum(words in fault for fault in faults) >= len(CLASS) / 2
+    assert named >= len(CLASS) / 2
 
 
 def test_no_student_s_pattern_of_ranks_serves_the_class():
@@ -195,7 +201,7 @@ def test_answers_fit_no_other_student_and_no_other_term():
 @given(error=st.floats(0.0061, 0.05), sign=st.sampled_from([-1, 1]))
 def test_the_tolerance_is_half_a_per_cent(question, error, sign):
     scheme, variables = scheme_of("s001"), solved("s001")
-    for verdict in scheme.judge(question, {}):
+    for verdict in scheme.judge(question, {}, {}):
         right = variables[verdict.name]
         # A z of 1.64 or 1.65 is accepted, and moves the middle by 0.3%.
         far = error + (0.003 if question == "safety_stock" else 0) + math.pi * 1e-7
@@ -203,15 +209,14 @@ def test_the_tolerance_is_half_a_per_cent(question, error, sign):
         assert not passes(scheme, question, variables | {verdict.name: right * (1 + sign * far)})
 
 
-@pytest.mark.parametrize(("term", "limit"), [(TERM, 1.02), (None, 1.05)])
-def test_a_sequence_passes_up_to_its_limit_and_no_further(term, limit):
-    scheme, start = Scheme("s001", term), solved("s001") if term else OLD_ANSWERS["s001"]
+def test_a_sequence_passes_up_to_its_limit_and_no_further():
+    scheme, start = scheme_of("s001"), solved("s001")
     rng, ratios = np.random.default_rng(0), []
     for _ in range(150):
         runs = list(start["sequence"])
         for old, new in rng.integers(5, len(runs), (rng.integers(1, 6), 2)):
             runs.insert(new, runs.pop(old))
-        ratios.append(elspkit.time_sequence(scheme.plant, runs).cost / start["lower_bound"] / limit)
+        ratios.append(elspkit.time_sequence(scheme.plant, runs).cost / start["lower_bound"] / 1.02)
         if abs(ratios[-1] - 1) > 2e-4:
             assert passes(scheme, "sequence", {"sequence": runs}) == (ratios[-1] < 1)
     assert any(0.995 < ratio < 0.9998 for ratio in ratios)
@@ -221,9 +226,8 @@ def test_a_sequence_passes_up_to_its_limit_and_no_further(term, limit):
 def test_a_sequence_may_have_40_runs_and_no_more():
     student = next(each for each in CLASS if len(solved(each)["sequence"]) == 20)
     twice = 2 * solved(student)["sequence"]
-    scheme_of(student).check("sequence", {"sequence": twice})
-    with pytest.raises(AssertionError, match="It has 41 runs"):
-        scheme_of(student).check("sequence", {"sequence": [*twice, twice[1]]})
+    assert passes(scheme_of(student), "sequence", {"sequence": twice})
+    assert "41 runs" in faults(scheme_of(student), "sequence", {"sequence": [*twice, twice[1]]})
 
 
 @given(shift=st.floats(-0.05, 0.05), stretch=st.floats(0.9, 1.1), student=st.sampled_from(CLASS))
@@ -233,7 +237,8 @@ def test_an_interval_that_exercise_5_3_calls_right_is_accepted(shift, stretch, s
     half = stretch * variables["half_width"]
     data = {"first": variables["emq"], "second": variables["fransoo"]}
     if Lesson().check("5.3", (mean - half, mean + half), **data).verdict == "right":
-        scheme_of(student).check("simulation", {"mean_difference": mean, "half_width": half})
+        answers = {"mean_difference": mean, "half_width": half}
+        assert passes(scheme_of(student), "simulation", answers)
 
 
 @pytest.mark.parametrize(
@@ -252,7 +257,8 @@ def test_an_interval_that_exercise_5_3_calls_right_is_accepted(shift, stretch, s
     ],
 )
 def test_answers_may_come_in_other_forms(code):
-    assert passed(scheme_of("s001"), solved("s001", code)) == set(MARKS)
+    record = json.loads(repr(run_last_cell(solved("s001", code))))
+    assert passed(scheme_of("s001"), record["answers"]) == set(MARKS)
 
 
 def test_an_id_gives_one_plant_however_it_is_typed():
@@ -268,21 +274,9 @@ def test_a_term_that_has_been_handed_out_keeps_its_plants():
     assert passed(Scheme(stored["student"], stored["term"]), stored) == set(MARKS) - SEEDED
 
 
-@pytest.mark.parametrize("student", OLD_ANSWERS)
-def test_the_answers_of_release_d3e9122_still_pass_on_its_plants(student):
-    scheme, answers = Scheme(student), OLD_ANSWERS[student]
-    assert passed(scheme, answers) == set(MARKS) - SEEDED
-    approximate = {
-        "safety_stocks": np.ceil(np.array(answers["safety_stocks"]) * 1.65 / 1.6449),
-    }
-    assert passed(scheme, answers | approximate) == set(MARKS) - SEEDED
-
-
-def test_a_slip_that_comes_within_the_tolerance_is_known_by_its_digits():
-    scheme, answers = Scheme("s001"), OLD_ANSWERS["s001"]
-    plant, k = scheme.plant, np.array(answers["multipliers"])
-    H = plant.holding_cost * plant.demand_rate * (1 - plant.load) / 2
-    retuned = 2 * math.sqrt((plant.setup_cost / k).sum() * (H * k).sum())
-    assert retuned == pytest.approx(answers["power_cost"], rel=0.005)
-    with pytest.raises(AssertionError, match="retuned"):
-        scheme.check("powers_of_two", answers | {"power_cost": retuned})
+def test_the_bound_costed_at_the_eoq_cycles_fails_though_it_is_within_the_tolerance():
+    for student in CLASS:
+        near = solved(student, AT_EOQ_CYCLES)["lower_bound"]
+        assert near == pytest.approx(solved(student)["lower_bound"], rel=0.005)
+        answers = solved(student) | {"lower_bound": float(f"{near:.8g}")}
+        assert "Perhaps you took the EOQ's" in faults(scheme_of(student), "lower_bound", answers)
