@@ -1,4 +1,4 @@
-"""Problems and schedules as the plain values of a saved solution. docs/files.md lists the keys.
+"""Problems and schedules as the plain values of a saved solution. docs/saving.md lists the keys.
 
 A key that a file lacks has its classical meaning, so all format versions are read alike.
 """

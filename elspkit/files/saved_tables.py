@@ -71,7 +71,7 @@ def read_tables(
     items = rows if data == runs else _values(data, decimal)
     machines = machine_records(record)
     rules = [machine.get("rules", {}) for machine in machines]
-    groups = {Group(**group).name for each in rules for group in each.get("groups", ())}
+    groups = {Group(group["items"]).name for each in rules for group in each.get("groups", ())}
     items = [row for row in items if row["item"] not in groups or row.keys() & _ITEM_DATA]
     columns = {name: _by_item(items, name, faults) for name in _ITEM_DATA}
     names = dict.fromkeys(row["item"] for row in items)

@@ -30,7 +30,7 @@ from elspkit.files.reader.reading import Reading
 from elspkit.files.reader.table import find_table
 from elspkit.files.reader.units import Calendar
 from elspkit.files.saved_tables import read_about, read_tables
-from elspkit.files.solution_tables import write_tables
+from elspkit.files.solution_tables import write_json, write_tables
 from elspkit.files.timeline import read_timeline
 from elspkit.files.writing import check_writable, replacing
 from elspkit.problem import Problem
@@ -60,7 +60,7 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
         raise ScheduleError(f"{path}: a solution without a schedule can only be saved as JSON")
     with replacing(path) as draft:
         if suffix == ".json":
-            draft.write_text(solution.to_json() + "\n", encoding="utf-8")
+            write_json(solution, draft)
         elif suffix in CHART_FORMATS:
             from elspkit.plots.timeline import gantt_file
 
