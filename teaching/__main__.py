@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from elspkit import ElspError
-from elspkit.cli._shared import plain_errors
+from elspkit.base.command import plain_errors
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)
 

@@ -12,7 +12,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from elspkit.course.copies import COURSE, student_copy
 from teaching.homework.handout import fill_in
 from teaching.homework.scheme import FORMS

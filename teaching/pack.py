@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import nbformat
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from elspkit.pipeline.folders import replace_folders
 from teaching import notebooks
 from teaching.homework.handout import term_name

@@ -16,7 +16,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from teaching.notebooks import tags
 from teaching.reading import cells_to_read
 from teaching.templating import TEMPLATES

@@ -7,7 +7,7 @@ from pathlib import Path
 from hatchling.builders.wheel import WheelBuilder
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from teaching.notebooks import ROOT
 
 # The lessons, and our audit of the paper whose misprints exercise 6.4 asks for.

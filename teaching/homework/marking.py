@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from elspkit.files.writing import write_text
+from elspkit.base.writing import write_text
 from teaching.homework import owners, review
 from teaching.homework.feedback import FEEDBACK, page_path, render_page
 from teaching.homework.handout import term_name

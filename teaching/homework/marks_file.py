@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from elspkit import ElspError
-from elspkit.files.writing import check_writable, replacing
+from elspkit.base.writing import check_writable, replacing
 from teaching.homework.scheme import MARKS
 
 COLUMNS = ["student", "file", "notebook_id", "total", *MARKS, "note", "term", "feedback", "key"]

@@ -13,7 +13,7 @@ from scipy import stats
 
 import elspkit
 from elspkit import bounds, costs
-from elspkit._checks import Floats
+from elspkit.base.checks import Floats
 from teaching.homework.expected import CheapSequence, Value
 
 _FULL_DAY = 8  # hours

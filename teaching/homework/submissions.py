@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from elspkit import ElspError
-from elspkit._layout import files_in
+from elspkit.base.layout import files_in
 from teaching.homework.form import id_is_unset
 from teaching.homework.handout import edition
 from teaching.homework.recorder import LONGEST_ID

@@ -58,7 +58,7 @@ def test_the_pack_is_whole_and_holds_no_solution(lesson, tmp_path):
     pack(folder := tmp_path / "new/pack", address="https://example.org/elsp/", term=" Spring  2031")
     (wheel,) = folder.glob("notebooks/*.whl")
     names = zipfile.ZipFile(wheel).namelist()
-    assert {"elspkit/problem.py", "elspkit_compendium/dvc.yaml"} <= set(names)
+    assert {"elspkit/model/problem.py", "elspkit_compendium/dvc.yaml"} <= set(names)
     assert not [name for name in names if "solutions/" in name or "teaching" in name]
     with zipfile.ZipFile(wheel) as archive:  # The misprints of exercise 6.4
         assert not [name for name in names if re.search(rb"18,?(161|090)\b", archive.read(name))]

@@ -16,7 +16,7 @@ from elspkit.cli import app
 from elspkit.files.sheets import write_workbook
 from elspkit.model.schedule import space_used
 from elspkit.variants.catalogue import variant_of
-from tests.test_edited_plans import solved
+from tests.files.test_edited_plans import solved
 from tests.variants.test_catalogue import CASES, PLANT
 
 

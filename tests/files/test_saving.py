@@ -104,3 +104,10 @@ def test_a_setup_may_begin_before_day_zero(two_items, tmp_path):
     path.write_text("item,setup_start,start,end\na,-0.5,0,1\nb,1,1.5,2.5\n")
     schedule = elspkit.load_schedule(path, two_items)
     assert (schedule.feasible, schedule.runs[0].setup_start) == (True, -0.5)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_format_version_5_opens(suffix):
+    solution = elspkit.load_solution(ROOT / f"tests/data/solution_v5.{suffix}")
+    assert (round(solution.cost), solution.problem.days_per_year) == (3907, 250)
+    assert solution.unchecked == solution.notes == ()
