@@ -113,6 +113,11 @@ def test_a_notebook_uses_only_public_names(path):
     assert private_names(re.sub(r"(?m)^[%!].*", "", code)) == []
 
 
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/**/*.py")), ids=lambda path: path.stem)
+def test_a_notebooks_module_uses_only_public_names(path):
+    assert private_names(path.read_text(encoding="utf-8")) == []
+
+
 def test_private_names_are_found_however_they_are_reached():
     code = """
 import elspkit

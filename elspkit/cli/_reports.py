@@ -1,6 +1,6 @@
 """Problems and schedules as text for a terminal."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rich.table import Table
@@ -12,7 +12,7 @@ _MOST_RUNS_LISTED = 200
 
 
 def print_figures(
-    problem: "elspkit.Problem", figures: Mapping[str, str], notes: tuple[str, ...] = ()
+    problem: "elspkit.Problem", figures: Mapping[str, str], notes: Sequence[str] = ()
 ) -> None:
     """The problem, the figures, and then all that was assumed or is worth knowing."""
     console = plain_console()

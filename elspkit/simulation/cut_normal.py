@@ -13,6 +13,8 @@ from functools import lru_cache
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+__all__ = ["before_the_cut"]
+
 # Up to this variation zero lies eight deviations below the mean, and the cut changes no digit.
 NEVER_CUT = 0.125
 _LEAST_RATIO = -30  # The variation there is above any that the library accepts.
@@ -20,7 +22,18 @@ _LEAST_RATIO = -30  # The variation there is above any that the library accepts.
 
 @lru_cache(maxsize=1024)
 def before_the_cut(variation: float) -> tuple[float, float]:
-    """mu and sigma for a mean of 1 and this coefficient of variation."""
+    """The normal distribution that has a mean of 1 once it is cut at zero.
+
+    Parameters
+    ----------
+    variation : float
+        The coefficient of variation after the cut.
+
+    Returns
+    -------
+    tuple of float
+        mu and sigma, as multiples of the mean demand.
+    """
     if variation <= NEVER_CUT:
         return 1.0, variation
 

@@ -147,7 +147,8 @@ def compare_hours(
     choices: Any = hours if is_a_list else [hours]
     for given in choices:
         # A number keeps its type, so that whole hours give a whole index.
-        open_hours = checked_hours(given) if isinstance(given, str) else given
+        is_text = isinstance(given, str)
+        open_hours = checked_hours(given) if is_text else given
         facility = daily_facility_cost(open_hours, hourly_cost)
         rows[open_hours] = {"utilisation": needed / open_hours}
         if needed >= open_hours * (1 - 1e-12):

@@ -21,6 +21,8 @@ from elspkit.base.checks import Floats
 from elspkit.model.problem import Problem
 from elspkit.model.rules import Rules, setups
 
+__all__ = ["Kinds", "joint_bound"]
+
 MOST_RUNS = 150
 # Loads that differ by less than this share are equal, so one joint run meets both demands.
 _TIE = 1e-12
@@ -33,6 +35,13 @@ class Kinds:
     and `longest` has the share of all time after which the kind has met some member's demand.
     `quicker` lists the groups whose joint runs save production time.
     A kind's family is a group's members followed by the group, or an item that is in no group.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    groups : Group, str or a list of them
+        The items that can share a run.
     """
 
     def __init__(self, problem: Problem, groups: Any) -> None:
@@ -85,6 +94,19 @@ class Kinds:
 
 
 def joint_bound(problem: Problem, groups: Any) -> float:
-    """A cost per day that no schedule with these groups can go below."""
+    """A lower bound for every schedule with these groups.
+
+    Parameters
+    ----------
+    problem : Problem
+        The items and the machine.
+    groups : Group, str or a list of them
+        The items that can share a run.
+
+    Returns
+    -------
+    float
+        Cost per day.
+    """
     kinds = Kinds(problem, groups)
     return kinds.relaxed(kinds.best_multiplier())[0]

@@ -17,6 +17,8 @@ from elspkit.scheduling.joint.kernel import time_runs
 from elspkit.scheduling.joint.kinds import MOST_RUNS, Kinds
 from elspkit.scheduling.searching import Order
 
+__all__ = ["Timer"]
+
 _ROUGH, _EXACT = 2e-5, 1e-9
 # `length` is a first guess. An item is not `balanced` if its balance follows from another member's.
 _RUN = np.dtype([(name, np.float64) for name in ("setup_cost", "setup_time", "slope", "length")])
@@ -35,7 +37,13 @@ class Timed(NamedTuple):
 
 
 class Timer:
-    """Times the sequences of one plant."""
+    """Times many sequences of one plant. A sequence lists its runs' kinds by position.
+
+    Parameters
+    ----------
+    kinds : Kinds
+        The plant's items and groups.
+    """
 
     def __init__(self, kinds: Kinds) -> None:
         self.kinds = kinds

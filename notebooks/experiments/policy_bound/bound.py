@@ -7,13 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elspkit import ElspError, Problem
-from elspkit.base.checks import Floats, number, whole_number
-from elspkit.base.defaults import DEMAND, VARIATION
-from elspkit.model.groups import as_groups
-from elspkit.simulation.policies.base import item_values
-from elspkit.simulation.policies.groups import item_table
-from elspkit.simulation.setting import setting_for
+from elspkit import ElspError, Group, Problem, Rules
+from policy_bound.arrays import Floats
 from policy_bound.demand import DISTRIBUTIONS, DailyDemand
 from policy_bound.multipliers import Kind, Prices, maximise
 from policy_bound.programme import Programme
@@ -43,8 +38,8 @@ def policy_bound(
     problem: Problem,
     groups: Any = (),
     *,
-    variation: Any = VARIATION,
-    demand: str = DEMAND,
+    variation: Any = 0.1,
+    demand: str = "normal",
     shortage_cost: Any = None,
     steps: int | None = None,
     headroom: float = 1.0,
@@ -60,8 +55,10 @@ def policy_bound(
         The items to make.
     groups : Group, str or a list of them, optional
         The pairs that a policy may make jointly, as in ["2+3", "8+9"].
-    variation, shortage_cost : float, list or mapping, optional
-        As in `simulate`, with the same defaults.
+    variation : float or list, default 0.1
+        The coefficient of variation of daily demand, for all items or for each in order.
+    shortage_cost : float, list or mapping, optional
+        The cost of a lost unit. By default a year's holding, as in `simulate`.
     demand : {"normal", "gamma"}, default "normal"
         The distribution of daily demand, where the normal is cut at zero.
     steps : int, optional
@@ -76,12 +73,14 @@ def policy_bound(
     PolicyBound
         The cost per day, and the multipliers.
     """
+    if not tolerance > 0:
+        raise ElspError(f"tolerance is {tolerance!r}, and must be above zero")
     programmes, kinds = programmes_for(
         problem, groups, variation, demand, shortage_cost, steps, headroom
     )
     prices = Prices(kinds, len(problem))
     start, radius = _first_region(problem, kinds)
-    cost, multipliers = maximise(programmes, prices, start, radius, number("tolerance", tolerance))
+    cost, multipliers = maximise(programmes, prices, start, radius, tolerance)
 
     paid = [iter(each) for each in prices.at(multipliers)]
     rows = {(kind.name, problem.items[i]): next(paid[i]) for kind in kinds for i in kind.members}
@@ -101,41 +100,46 @@ def programmes_for(
     """Check the options of `policy_bound`, and give each item's programme and the kinds of run."""
     if not isinstance(demand, str) or demand not in DISTRIBUTIONS:
         raise ElspError(f"the bound needs {' or '.join(DISTRIBUTIONS)} demand, not {demand!r}")
-    setting = setting_for(problem, demand=demand, variation=variation, shortage_cost=shortage_cost)
-    steps = None if steps is None else whole_number("steps", steps)
-    if number("headroom", headroom) < 1:
+    if isinstance(variation, pd.Series | dict) or not np.min(variation) >= 0:
+        raise ElspError(f"variation is {variation!r}: give a number from zero, or a list of them")
+    if steps is not None and not (isinstance(steps, int) and steps >= 1):
+        raise ElspError(f"steps is {steps!r}, and must be a whole number from 1")
+    if not headroom >= 1:
         raise ElspError(f"headroom is {headroom!r}, and must be 1 or more")
     if not problem.holding_cost.all():
         free = problem.items[problem.holding_cost.argmin()]
         raise ElspError(f"item {free!r} has no holding cost, so its stock has no highest level")
-    kinds = _kinds(problem, groups)
+    if shortage_cost is None:
+        shortage_cost = problem.days_per_year * problem.holding_cost
+    rules = Rules(groups=groups, shortage_cost=shortage_cost).checked(problem)
+    kinds = _kinds(problem, rules.groups)
 
     programmes = []
-    for i, spread in enumerate(item_values("variation", variation, problem)):
+    for i, spread in enumerate(np.broadcast_to(variation, len(problem)).tolist()):
         daily = DailyDemand(demand, spread, steps or max(4, ceil(1 / max(spread, 0.1))))
         rates = np.array([kind.rates[kind.members.index(i)] for kind in kinds if i in kind.members])
-        costs = problem.holding_cost[i], setting.shortage_cost[i]
+        costs = problem.holding_cost[i], rules.shortage_cost[i]
         programmes.append(Programme(daily, problem.demand_rate[i], rates, *costs, headroom))
     return programmes, kinds
 
 
-def _kinds(problem: Problem, groups: Any) -> list[Kind]:
+def _kinds(problem: Problem, groups: tuple[Group, ...]) -> list[Kind]:
     """Each item alone, and then each pair, with the figures that the simulator uses."""
-    groups = as_groups(groups)
     for group in groups:
         if len(group.items) > 2:
             raise ElspError(
                 f"group {group.name} has {len(group.items)} items, and the bound takes only pairs"
             )
-    table = item_table(problem, groups)
     kinds = [
         Kind(name, [i], problem.production_rate[[i]], problem.setup_cost[i], problem.setup_time[i])
         for i, name in enumerate(problem.items)
     ]
     for group in groups:
         members = group.positions(problem)
-        setup = table["joint_setup_cost"][members[0]], table["joint_setup_time"][members[0]]
-        kinds.append(Kind(group.name, members, table["joint_rate"][members], *setup))
+        rates = np.asarray(group.rate) * problem.production_rate[members]
+        setup_cost = group.setup_cost * problem.setup_cost[members].sum()
+        setup_time = group.setup_time * problem.setup_time[members].sum()
+        kinds.append(Kind(group.name, members, rates, setup_cost, setup_time))
     return kinds
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammaincc, ndtr
 
-from elspkit.base.checks import Floats
 from elspkit.simulation.cut_normal import before_the_cut
+from policy_bound.arrays import Floats
 
 DISTRIBUTIONS = ("normal", "gamma")
 NEGLIGIBLE = 1e-8  # A demand that is less likely than this is left out.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from elspkit.base.checks import Floats
+from policy_bound.arrays import Floats
 from policy_bound.programme import Programme
 
 MOST_ROUNDS = 200

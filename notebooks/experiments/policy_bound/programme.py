@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from elspkit import ElspError
-from elspkit.base.checks import Floats, Integers
+from policy_bound.arrays import Floats, Integers
 from policy_bound.demand import DailyDemand, probabilities
 
 # A policy's equations have one solution only if its states communicate, so they are given this

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elspkit import Problem, simulate
-from elspkit.base.defaults import DEMAND, VARIATION
 from elspkit.simulation import Policy, idle, make, make_jointly, summary
 from policy_bound.bound import policy_bound, programmes_for
 
@@ -24,8 +23,8 @@ def check_item(
     problem: Problem,
     item: str,
     *,
-    variation: float = VARIATION,
-    demand: str = DEMAND,
+    variation: float = 0.1,
+    demand: str = "normal",
     days: int = 24_000,
     replications: int = 32,
     seed: int = 0,
@@ -49,8 +48,8 @@ def check_pair(
     problem: Problem,
     item: str,
     *,
-    variation: float = VARIATION,
-    demand: str = DEMAND,
+    variation: float = 0.1,
+    demand: str = "normal",
     days: int = 24_000,
     replications: int = 32,
     seed: int = 0,
