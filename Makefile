@@ -32,7 +32,7 @@ lint: $(ENVIRONMENT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 # Jupyter refuses to start as root, which is the usual user in a container.
 lab: $(ENVIRONMENT)

@@ -18,7 +18,7 @@ from elspkit.files.reader.units import Calendar
 from elspkit.model.groups import as_groups, require_fit
 from elspkit.model.problem import FULL, Problem
 
-__all__ = ["DATASETS", "load", "table"]
+__all__ = ["load", "table"]
 
 DATASETS = MappingProxyType(
     {

@@ -21,7 +21,6 @@ if TYPE_CHECKING:  # Both are slow to load.
     from elspkit.interference import Certificate
     from elspkit.plots.chart import Chart
 
-__all__ = ["Solution"]
 
 # Two costs agree to this share. Rounding within a schedule's tolerance moves its cost by less.
 COST_TOLERANCE = 1e-5

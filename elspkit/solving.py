@@ -20,9 +20,6 @@ from elspkit.model.problem import Problem
 from elspkit.solution import Solution
 from elspkit.variants.catalogue import variants
 
-__all__ = ["applicable_methods", "compare", "solve"]
-
-
 # A run that is a smaller share of its cycle cannot be timed to a millionth with 16 digits.
 _LEAST_LOAD = 1e-10
 

@@ -24,7 +24,8 @@ for path in sys.argv[1:]:
         del sys.modules[name]
     import elspkit
 
-    assert [name for name in sys.modules if name.startswith("elspkit.")] == []
+    loaded = {name for name in sys.modules if name.startswith("elspkit.")}
+    assert loaded == {"elspkit.base", "elspkit.base.lazy"}
     attrgetter(path.removeprefix("elspkit."))(elspkit)
 """
 

@@ -39,7 +39,7 @@ def test_bad_options(two_items, method, options, message):
 
 
 def test_compare_runs_all_that_apply_by_default(two_items, monkeypatch):
-    monkeypatch.setattr("elspkit.methods.METHODS", PUBLISHED)
+    monkeypatch.setattr("elspkit.solving.METHODS", PUBLISHED)
     table = compare(two_items)
     assert list(table.index) == list(PUBLISHED)
     solution = elspkit.solve(two_items, "boctor")
@@ -127,7 +127,7 @@ def test_the_docs_have_a_row_for_every_method():
 
 
 def test_compare_reports_seconds_only_on_request(two_items, monkeypatch):
-    monkeypatch.setattr("elspkit.methods.perf_counter", iter([0, 2, 10, 13, 0, 0, 0, 0]).__next__)
+    monkeypatch.setattr("elspkit.solving.perf_counter", iter([0, 2, 10, 13, 0, 0, 0, 0]).__next__)
     methods = ["common-cycle", "saipe"]
     assert elspkit.compare(two_items, methods, seconds=True)["seconds"].tolist() == [2, 3]
     assert "seconds" not in elspkit.compare(two_items, methods)

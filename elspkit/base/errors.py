@@ -4,8 +4,6 @@ import sys
 import warnings
 from contextvars import ContextVar
 
-__all__ = ["ElspError", "ElspWarning", "NoOptimumError", "ProblemError", "ScheduleError"]
-
 # A command sets this while it runs, so that a message offers flags and not Python arguments.
 AS_FLAGS = ContextVar("as_flags", default=False)
 

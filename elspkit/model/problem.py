@@ -39,8 +39,6 @@ from elspkit.base.errors import ProblemError
 from elspkit.base.labels import as_pandas, has_names
 from elspkit.base.wording import counted, plain_digits, without_math
 
-__all__ = ["Problem"]
-
 # Each canonical column, then the other way to state the same thing.
 _FORMS = (
     ("demand_rate",),

@@ -12,8 +12,6 @@ from elspkit.model.groups import as_groups, joint_setup, rate_shares
 from elspkit.model.problem import Problem
 from elspkit.model.run import Run
 
-__all__ = ["Rules"]
-
 # Each matrix, with the value of the problem that it replaces.
 MATRICES = {"changeover_time": "setup_time", "changeover_cost": "setup_cost"}
 PER_ITEM = ("backorder_cost", "shortage_cost", "purchase_cost", "closing_stock", "space")

@@ -30,7 +30,6 @@ from elspkit.model.stretches import Stretch, collisions, shortages, work
 if TYPE_CHECKING:  # Matplotlib is slow to load.
     from elspkit.plots.chart import Chart
 
-__all__ = ["Schedule"]
 
 TOLERANCE = 1e-6
 

@@ -29,7 +29,7 @@ from elspkit.scheduling import build_schedule
 from elspkit.solution import Solution
 from elspkit.variants._solution import variant_solution
 
-__all__ = ["checked_shifts", "choose_hours", "compare_hours", "daily_facility_cost"]
+__all__ = ["checked_shifts", "choose_hours", "compare_hours"]
 
 HourlyCost = float | Mapping[float, float] | Callable[[float], float]
 

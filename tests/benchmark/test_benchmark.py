@@ -130,9 +130,9 @@ def test_a_record_only_ever_improves(tmp_path, monkeypatch):
     def run(*words):
         return CliRunner().invoke(app, [str(word) for word in words])
 
-    for solution in (replace(good, certificate=None), poor):
-        elspkit.save_solution(solution, tmp_path / "mine.json")
-        assert run("submit", name, tmp_path / "mine.json").exit_code == 0
+    for file, solution in {"good.json": replace(good, certificate=None), "mine.json": poor}.items():
+        elspkit.save_solution(solution, tmp_path / file)
+        assert run("submit", name, tmp_path / file).exit_code == 0
     assert run("search", name, "--effort", 0.01, "--proof-effort", 0.01).exit_code == 0
     kept = benchmark.best_known(name)
     assert (kept.cost, kept.certificate) == (pytest.approx(good.cost), good.certificate)

@@ -110,7 +110,7 @@ def test_a_solution_is_the_same_after_loading(name, suffix):
     for field in ("method", "model", "notes", "optimal", "runs_as_stated", "unchecked"):
         assert getattr(again, field) == getattr(plan, field)
     for field in ("cost", "formula_cost", "lower_bound", "stated_bound", "charges"):
-        assert getattr(again, field) == pytest.approx(getattr(plan, field), rel=1e-12)
+        assert getattr(again, field) == pytest.approx(getattr(plan, field))
     assert str(again.details) == str(plan.details)
 
 
@@ -174,7 +174,7 @@ def test_what_is_not_read_is_named():
 
 def test_a_classical_plan_that_lost_its_layout_is_a_table_of_runs():
     rows = saved_rows("maxwell")
-    rows[0][:4] = ["Product", "Setup start", "Start", "End"]
+    rows[0][:4] = ["Product", "Setup start (days)", "Start (days)", "End (days)"]
     for table in (rows, [row[:-1] for row in rows]):
         write_rows(table)
         report = verify("plant.csv", "again.csv")

@@ -139,7 +139,7 @@ def test_empty_periods_are_asked_about(as_csv):
 
 
 def test_instant_production_gets_advice(as_csv):
-    assert "a very large rate" in question(as_csv(rows(rate={"Production rate": ["inf"] * 3})))
+    assert "a very large number" in question(as_csv(rows(rate={"Production rate": ["inf"] * 3})))
 
 
 HEADER = ["item", *elspkit.Problem.UNITS]

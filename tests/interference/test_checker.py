@@ -149,7 +149,7 @@ def test_the_checker_imports_nothing_of_the_search_or_the_cost_formulas():
     tree = ast.parse((ROOT / "elspkit/interference/checker.py").read_text(encoding="utf-8"))
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     ours = {name.removeprefix("elspkit.") for name in modules if name.startswith("elspkit")}
-    assert ours == {"_checks", "errors", "interference.certificate", "problem"}
+    assert ours == {"base.checks", "base.errors", "interference.certificate", "model.problem"}
 
 
 LINE = Curve((0, 1), (0.0, 0.0))

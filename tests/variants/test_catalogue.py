@@ -77,7 +77,7 @@ def as_flags(options):
         elif isinstance(value, pd.DataFrame):
             value.to_csv(value := f"{name}.csv")
         elif isinstance(value, list):
-            value = ",".join(f'"{each}"' if "," in str(each) else str(each) for each in value)
+            value = ", ".join(f'"{each}"' if "," in str(each) else str(each) for each in value)
         yield from ("--option", f"{name}={value}")
 
 
@@ -231,8 +231,9 @@ def test_the_command_lists_the_variants_with_their_options():
 
 @pytest.fixture
 def workbook(tmp_path):
-    header = ["Item", "Demand (kg/day)", "Production rate", "Setup cost", "Holding cost"]
-    header += ["Setup time", "Late cost ($/tonne/year)", "Weekly penalty", "Volume (m3)"]
+    header = ["Item", "Demand (kg/day)", "Production rate (kg/day)", "Setup cost"]
+    header += ["Holding cost (per kg per day)", "Setup time (days)"]
+    header += ["Late cost ($/tonne/year)", "Weekly penalty", "Volume (m3)"]
     rows = [[*row, 960, 0.02, 3] for row in PLANT.to_frame().reset_index().to_numpy().tolist()]
     hours = (8 * DAYS).iloc[::-1]
     matrix = [["From \\ To", *hours.columns], *hours.reset_index().to_numpy().tolist()]
@@ -248,7 +249,11 @@ def workbook(tmp_path):
         ("least-space", ["space=Volume (m3)"], {"space": 3}),
         ("least-space", ['space==b:2,"c, d:3",a:1'], {"space": [1, 2, 3]}),
         ("changeover-cycle", ["changeover_time=Changeover hours"], {"changeover_time": DAYS}),
-        ("changeover-cycle", ["changeover_time=Week 12"], {"changeover_time": 8 * DAYS}),
+        (
+            "changeover-cycle",
+            ["changeover_time=Week 12", "--in-days"],
+            {"changeover_time": 8 * DAYS},
+        ),
         (
             "changeover-cycle",
             ["changeover_time=Week 12", "--unit=changeover_time=min"],
@@ -280,7 +285,7 @@ def test_options_come_from_columns_and_sheets_in_their_units(workbook, name, fla
         ("allocate", ["machines=2", "alternate=maybe"], "True or False"),
         ("backorder-lots", ["backorder_cost=Lateness"], "Unused columns: 'Late cost"),
         ("backorder-lots", ["backorder_cost=Volume (m3)"], "--unit backorder_cost="),
-        ("backorder-lots", ["backorder_cost=1,2"], "one value for each of 3 items"),
+        ("backorder-lots", ["backorder_cost=1, 2"], "one value for each of 3 items"),
         ("backorder-lots", ["backorder_cost=a:1,a:2"], "a name of its own"),
         ("changeover-cycle", ["changeover_time=Hours"], "nor a sheet of the instance (Items,"),
         ("changeover-cycle", ["changeover_time=Short"], "every item's name"),

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from importlib import reload
 
 import pytest
 
@@ -14,13 +13,13 @@ from tests.variants.test_catalogue import PLANT, in_an_empty_folder, run  # noqa
 TOY = """
 from elspkit import bounds, solve
 from elspkit.methods.records import Variant
-from elspkit.variants._solution import Plan
+from elspkit.variants._solution import variant_solution
 
 
 def faster(problem, *, tooling_cost):
     "Every rate is doubled, at a price."
     plan = solve(problem.replace(production_rate=2 * problem.production_rate), "common-cycle")
-    return Plan(
+    return variant_solution(
         model="faster",
         problem=problem,
         schedules=plan.schedules,
@@ -50,18 +49,18 @@ def toy(tmp_path, monkeypatch):
     """One module, and one line in the catalogue."""
     (tmp_path / "toy.py").write_text(TOY)
     monkeypatch.setattr(elspkit.variants, "__path__", [*elspkit.variants.__path__, str(tmp_path)])
-    source = (ROOT / "elspkit/variants/catalogue.py").read_text()
-    exec(source.replace("MODULES = (", 'MODULES = ("toy",'), vars(catalogue))
+    monkeypatch.setattr(catalogue, "MODULES", ("toy", *catalogue.MODULES))
+    catalogue.variants.cache_clear()
     yield
     del sys.modules["elspkit.variants.toy"], elspkit.variants.toy
-    reload(catalogue)
+    catalogue.variants.cache_clear()
 
 
 @pytest.mark.usefixtures("toy")
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_a_new_variant_solves_saves_loads_and_verifies(suffix):
     PLANT.to_frame().to_csv("plant.csv")
-    flags = ["--option=tooling_cost=240,240,480", "--unit=tooling_cost=per year"]
+    flags = ["--option=tooling_cost=240, 240, 480", "--unit=tooling_cost=per year"]
     assert (
         run("solve", "plant.csv", "--method=faster", *flags, f"--out=plan.{suffix}").exit_code == 0
     )
@@ -81,7 +80,7 @@ def test_a_new_variant_solves_saves_loads_and_verifies(suffix):
 
 def test_units_belong_to_options_and_agree_between_variants():
     seen = {}
-    for record in catalogue.VARIANTS.values():
+    for record in catalogue.variants().values():
         assert record.units.keys() <= set(record.options)
         for option in record.options:
             assert seen.setdefault(option, record.units.get(option)) == record.units.get(option)
@@ -91,7 +90,7 @@ def test_the_manuals_table_says_what_the_records_say():
     lines = (ROOT / "docs/variants.md").read_text(encoding="utf-8").splitlines()
     table = [line.strip("| ").split(" | ") for line in lines if line.count("|") == 7]
     rows = {cells[0]: cells for cells in table}
-    for name, record in catalogue.VARIANTS.items():
+    for name, record in catalogue.variants().items():
         _, module, idea, source, _, limits = rows[f"`{name}`"]
         assert module == f"`{record.function.__module__.removeprefix('elspkit.variants.')}`"
         assert (idea, source) == (record.idea, record.source)
