@@ -21,7 +21,7 @@ _FOR_FILES = ("decimal", "encoding", "sheet", "columns", "units", "range", "in_d
 
 
 def _option(text: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="ReadOptions the instance")
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the instance")
 
 
 def _instance_flags(
@@ -56,7 +56,7 @@ def _instance_flags(
         typer.Option(
             "--in-days",
             help="Every unit of time that a file does not state is the day.",
-            rich_help_panel="ReadOptions the instance",
+            rich_help_panel="Reading the instance",
         ),
     ] = False,
 ) -> None:

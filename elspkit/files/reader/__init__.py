@@ -12,7 +12,7 @@
 5. `values` converts each cell, with `numerals`, `units` and `unit_columns`.
 6. `remarks` asks about what the file says around the table.
 
-The steps fill in a `table`, under the user's options in `reading`. They gather their
+The steps fill in a `table`, under the user's `options`. They gather their
 `questions` into one error, with `answers` to paste. The words that they know are
 data, in `fields` and `vocabulary`. `read_items` in `elspkit.files.instance` calls them in order.
 """
