@@ -96,8 +96,7 @@ class Solution:
         object.__setattr__(self, "notes", tuple(self.notes))
         object.__setattr__(self, "charges", checked_charges(self.charges))
         self._require_schedules_of_the_problem()
-        if faults := self._faults()[:_MOST_FAULTS_RAISED]:
-            raise ScheduleError(f"the schedule cannot be run: {'; '.join(faults)}")
+        require_no_faults(self._faults())
         if not self.schedules and not self.notes:
             raise ElspError("a solution without a schedule needs a note that says why")
 
@@ -261,6 +260,12 @@ class Solution:
                 f"{self.lower_bound:,.8g}"
             )
         return faults
+
+
+def require_no_faults(faults: Sequence[str]) -> None:
+    if faults:
+        listed = "; ".join(faults[:_MOST_FAULTS_RAISED])
+        raise ScheduleError(f"the schedule cannot be run: {listed}")
 
 
 def checked_charges(charges: Mapping[str, float]) -> dict[str, float]:

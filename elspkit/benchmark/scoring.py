@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elspkit.base.errors import ElspError, ScheduleError
+from elspkit.base.errors import ElspError
 from elspkit.base.progress import progress_bar
 from elspkit.benchmark.records import RECORD_TOLERANCE, best_known, chosen, is_cheaper, judged
 from elspkit.methods.own import function_name
 from elspkit.model.schedule import TOLERANCE
 from elspkit.plots.style import COLOURS, MUTED, styled
+from elspkit.solution import require_no_faults
 from elspkit.solving import NameOrFunction, named, require_provable, solve
 
 
@@ -82,8 +83,7 @@ def _row(name: str, method: NameOrFunction, seed: int, options: dict[str, Any]) 
         finally:
             seconds = time.perf_counter() - started
         claim = judged(record.problem, solution, TOLERANCE)
-        if claim.faults:
-            raise ScheduleError(f"the schedule cannot be run: {'; '.join(claim.faults[:20])}")
+        require_no_faults(claim.faults)
         cost, notes = claim.cost or np.nan, " ".join(solution.notes)
         exact = judged(record.problem, solution, RECORD_TOLERANCE)
         new_record = is_cheaper(exact, record)

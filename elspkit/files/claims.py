@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from elspkit.base.checks import number
-from elspkit.base.errors import ElspError, ScheduleError
+from elspkit.base.errors import ElspError
 from elspkit.files.record import Record, restored
 from elspkit.model.problem import Problem, differences
-from elspkit.solution import COST_TOLERANCE, Solution
+from elspkit.solution import COST_TOLERANCE, Solution, require_no_faults
 from elspkit.variants.catalogue import variant_of
 
 # Near an optimum an edit hardly moves the cost, so only the loss of digits in a file may pass.
 _UNCHANGED = 1e-8
-_MOST_FAULTS_RAISED = 20
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -48,15 +47,14 @@ class Claim(Solution):
         return (*super().unchecked, *self.unread)
 
     def verified(self) -> Solution:
-        if faults := self.faults[:_MOST_FAULTS_RAISED]:
-            raise ScheduleError(f"the schedule cannot be run: {'; '.join(faults)}")
+        require_no_faults(self.faults)
         return Solution(**{each.name: getattr(self, each.name) for each in fields(Solution)})
 
     def _costs(self, stated: float | None, tolerance: float = COST_TOLERANCE) -> bool:
         return stated is None or (not self.faults and super()._costs(stated, tolerance))
 
 
-def judged(claim: Claim, record: Record, saved: Claim | None = None) -> Claim:
+def with_saved_claims(claim: Claim, record: Record, saved: Claim | None = None) -> Claim:
     """The claim with what the record says of its plan, as far as that still holds.
 
     `saved` is the plan on the record's own problem, if the claim is for another.

@@ -14,7 +14,7 @@ from typing import Any
 from elspkit.base.defaults import DAYS_PER_YEAR
 from elspkit.base.errors import ElspError, ProblemError, ScheduleError, warn
 from elspkit.base.writing import check_writable, replacing
-from elspkit.files.claims import Claim, judged, other_data
+from elspkit.files.claims import Claim, other_data, with_saved_claims
 from elspkit.files.reader.decoding import decode
 from elspkit.files.reader.fields import SCHEDULE
 from elspkit.files.reader.opening import read_grids
@@ -113,7 +113,7 @@ def solution_from_json(text: str) -> Solution:
 
 def _from_record(record: Record, contradictions: tuple[str, ...] = ()) -> Solution:
     require_known_version(record["format_version"])
-    claim = judged(read_claim(record, None, contradictions), record)
+    claim = with_saved_claims(read_claim(record, None, contradictions), record)
     return replace(
         claim,
         method=record["method"],
@@ -206,7 +206,7 @@ class PlanFile:
             saved = None
             if claim.charges and other_data(claim, record):
                 saved = read_claim(record, None, tolerance=self.tolerance)
-            return judged(replace(claim, rounding=self.tolerance), record, saved)
+            return with_saved_claims(replace(claim, rounding=self.tolerance), record, saved)
 
     def read(self) -> tuple[Claim, Record]:
         """Its schedules, and its record, which is empty for a user's table of runs."""
