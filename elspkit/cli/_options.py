@@ -10,6 +10,7 @@ from typing import Any
 from elspkit.base.checks import per_item
 from elspkit.base.errors import ProblemError
 from elspkit.base.writing import protect
+from elspkit.cli._shared import MAY_BE_ONE_NUMBER
 from elspkit.files.instance import MOST_ROWS, read_items
 from elspkit.files.matrix import MATRICES, read_matrix
 from elspkit.files.reader.fields import Field
@@ -22,8 +23,6 @@ from elspkit.variants.catalogue import variants
 
 _RATIO = Dimension(0, 0, 0)
 _ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-# Lists that may well be one number: 2,5 or 1,500.
-_ONE_NUMBER = re.compile(r"\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?")
 _HOW_TO_TYPE = "write a number with a decimal point and no separators, and a list as in '1, 500'"
 
 
@@ -79,7 +78,7 @@ class OptionReader:
             raise ProblemError(
                 "a colon gives no range and no time: list the hours, as in 8,12.5,16"
             )
-        if name != "hours" and isinstance(value, list) and _ONE_NUMBER.fullmatch(text):
+        if name != "hours" and isinstance(value, list) and MAY_BE_ONE_NUMBER.fullmatch(text):
             raise ProblemError(f"it may be a list or one number: {_HOW_TO_TYPE}")
         how = ""
         unit = self.reading.units.get(name)

@@ -1,6 +1,7 @@
 """What the commands have in common: their instance options and their console."""
 
 import io
+import re
 import sys
 from collections.abc import Mapping
 from typing import Annotated
@@ -15,6 +16,9 @@ Source = Annotated[
         metavar="FILE_OR_NAME", help="A CSV or xlsx file, or a name that `elspkit datasets` lists."
     ),
 ]
+# Lists that may well be one number: 2,5 or 1,500,000 or 1.500,5.
+MAY_BE_ONE_NUMBER = re.compile(r"-?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+,\d+)")
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Groups = Annotated[
     list[str] | None,

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,7 @@ from elspkit.base.errors import ElspError, ElspWarning, warn
 from elspkit.base.writing import replacing
 from elspkit.cli._instance import Instance, takes_instance
 from elspkit.cli._outputs import Force, check_output
-from elspkit.cli._shared import AsJson, Groups, plain_console, two_columns
+from elspkit.cli._shared import MAY_BE_ONE_NUMBER, AsJson, Groups, plain_console, two_columns
 
 # The words that are printed for these JSON keys.
 _LABELS = {
@@ -24,8 +23,6 @@ _LABELS = {
     "total_a_day": "total per day",
     "total_less_first": "difference from first",
 }
-# Lists that may well be one number: 2,5 or 1,500,000 or 1.500,5.
-_MAY_BE_ONE_NUMBER = re.compile(r"-?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+,\d+)")
 
 
 @takes_instance
@@ -216,7 +213,7 @@ def _opening_stock(texts: list[str], problem: Any) -> Any:
         return "policy"
     cells = []
     for text in texts:  # An item's name may have a comma.
-        if _MAY_BE_ONE_NUMBER.fullmatch(text) and len(",".join(texts).split(",")) == len(problem):
+        if MAY_BE_ONE_NUMBER.fullmatch(text) and len(",".join(texts).split(",")) == len(problem):
             raise ElspError(
                 f"--opening-stock {text} may be one number or a list: write a number with a "
                 f"decimal point and no separators, or the list as '{text.replace(',', ', ')}'"

@@ -59,10 +59,11 @@ class Group:
         given = self.items.split("+") if isinstance(self.items, str) else self.items
         if not isinstance(given, Iterable) or len(names := item_names(given)) < 2:
             raise ElspError(f"a group needs two items or more, as in '2+3', not {self.items!r}")
-        vars(self)["items"] = names
+        object.__setattr__(self, "items", names)
         for field in SHARES:
-            vars(self)[field] = _checked_share(names, field, vars(self)[field])
-            if (largest := np.max(vars(self)[field])) > 1:
+            share = _checked_share(names, field, getattr(self, field))
+            object.__setattr__(self, field, share)
+            if (largest := np.max(share)) > 1:
                 raise ProblemError(
                     f"group {self.name}: {field} is a share of the members' own, so at most 1, and "
                     f"not {largest:g}. Divide an amount by {_WHOLES[field]}"

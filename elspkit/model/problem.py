@@ -38,6 +38,7 @@ from elspkit.base.defaults import DAYS_PER_YEAR, HOURS_PER_DAY
 from elspkit.base.errors import ProblemError
 from elspkit.base.labels import as_pandas, has_names
 from elspkit.base.wording import counted, plain_digits, without_math
+from elspkit.base.write_once import WriteOnce
 
 # Each canonical column, then the other way to state the same thing.
 _FORMS = (
@@ -53,8 +54,8 @@ _NEVER_ZERO = ("demand_rate", "production_rate", "operation_hours")
 _COLUMNS = ("item", *(form for forms in _FORMS for form in forms))
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
-class Problem:
+@dataclass(init=False, eq=False, repr=False)
+class Problem(WriteOnce):
     """The items that share a machine: their rates, costs and setup times.
 
     A problem is validated and immutable, and its unit of time is the working day. A value "per
@@ -182,18 +183,16 @@ class Problem:
             data["holding_cost"] = data.pop("unit_cost") * yearly / year
         elif carrying_rate is not None:
             raise ProblemError("a carrying rate goes with unit_cost, but holding_cost is given")
-        for values in data.values():
+        for field, values in data.items():
             values.flags.writeable = False
-        vars(self).update(
-            data,
-            items=names,
-            hours_per_day=hours,
-            name=name,
-            notes=tuple(notes),
-            machines=whole_number("machines", machines),
-            days_per_year=year,
-            measures=dict(measures or {}),
-        )
+            setattr(self, field, values)
+        self.items = names
+        self.hours_per_day = hours
+        self.name = name
+        self.notes = tuple(notes)
+        self.machines = whole_number("machines", machines)
+        self.days_per_year = year
+        self.measures = dict(measures or {})
         self.require_capacity(machines)
 
     @classmethod

@@ -20,6 +20,7 @@ from elspkit.base.checks import Floats, Integers, PerItem, fraction, number, per
 from elspkit.base.errors import ScheduleError
 from elspkit.base.labels import has_names, in_item_order
 from elspkit.base.wording import counted, plain_digits
+from elspkit.base.write_once import WriteOnce
 from elspkit.model.groups import Group, rate_shares
 from elspkit.model.problem import Problem
 from elspkit.model.rules import NO_RULES, Rules, setups
@@ -34,8 +35,8 @@ if TYPE_CHECKING:  # Matplotlib is slow to load.
 TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
-class Schedule:
+@dataclass(init=False, eq=False, repr=False)
+class Schedule(WriteOnce):
     """The runs of one machine, which repeat every `cycle_days`.
 
     It is feasible if no runs overlap, each has its full setup, each item's output equals its
@@ -104,14 +105,12 @@ class Schedule:
         rules = replace(rules, slowed={checked_run(run): how for run, how in rules.slowed.items()})
         if strays := rules.slowed.keys() - set(checked):
             raise ScheduleError(f"the rules slow a run that is not in the schedule: {min(strays)}")
-        vars(self).update(
-            problem=problem,
-            runs=tuple(checked),
-            cycle_days=number("cycle_days", cycle_days),
-            _stated_stock=stated,
-            _tolerance=fraction("tolerance", tolerance, zero_allowed=False),
-            rules=rules.checked(problem),
-        )
+        self.problem = problem
+        self.runs = tuple(checked)
+        self.cycle_days = number("cycle_days", cycle_days)
+        self._stated_stock = stated
+        self._tolerance = fraction("tolerance", tolerance, zero_allowed=False)
+        self.rules = rules.checked(problem)
 
     @cached_property
     def faults(self) -> tuple[str, ...]:

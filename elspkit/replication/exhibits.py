@@ -25,8 +25,6 @@ from elspkit.replication.ledger import FIGURE_NOTE, MATCHES, SPREAD, Entry, comp
 from elspkit.replication.prose import markdown, say
 from elspkit.replication.published import Cells, Paper, parse_cells
 
-__all__ = ["Exhibits", "say"]
-
 _NUMBERS = re.compile(r"(-?(\d[\d.]*(e[-+]?\d+)?|inf)( |$))*")
 
 

@@ -10,9 +10,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from elspkit.base.errors import ElspError
-
-# The notebooks of the first release import `compendium_root` from here.
-from elspkit.base.layout import PUBLISHED, compendium_root  # noqa: F401
+from elspkit.base.layout import PUBLISHED
 from elspkit.files.sheets import unguarded
 
 NOTE_KINDS = (

@@ -56,7 +56,7 @@ def controller_for(setting: Setting, policy: BasePolicy, start: Start | None = N
     """The policy's `plan`, with the stock that it opens with and what its rehearsals decide."""
     if (problem := setting.problem).machines > 1:
         require_fit(problem, policy.groups)
-    plan = policy.plan(problem, setting.conditions)
+    controller = policy.plan(problem, setting.conditions)
     if not setting.backorders:
         for name in policy._SIGNED:
             try:
@@ -64,12 +64,12 @@ def controller_for(setting: Setting, policy: BasePolicy, start: Start | None = N
             except ProblemError as error:
                 raise ProblemError(f"{error}, which needs backorders=True") from None
     if setting.opening_stock is None:
-        return plan
+        return controller
     if not (isinstance(policy, FixedCycle) and policy.recover):
-        return plan._replace(opening_stock=setting.opening_stock)
+        return controller._replace(opening_stock=setting.opening_stock)
     if setting.long_run:
-        return plan
-    return _started(setting, policy, plan, start or best_start(setting, policy))
+        return controller
+    return _started(setting, policy, controller, start or best_start(setting, policy))
 
 
 def best_start(setting: Setting, policy: FixedCycle) -> Start:
@@ -88,14 +88,15 @@ def best_start(setting: Setting, policy: FixedCycle) -> Start:
     count = np.clip(affordable, _FEWEST_ENTRIES, _MOST_ENTRIES)
     entries = _entries_by_fit(setting, policy)[:count]
 
-    mean, plan = problem.demand_rate, policy.plan(problem, setting.conditions)
+    mean, controller = problem.demand_rate, policy.plan(problem, setting.conditions)
 
     def ranked(starts: list[Start], variation: float, replications: Integers) -> list[Start]:
         demand = Demand(DEMAND, mean, variation * mean, np.empty(0))
         # A stagger of one day shifts nothing, and lets each replication draw for itself alone.
         trial = replace(setting, days=days, warm_up=0, stagger=1, seed=0, demand=demand)
-        plans = [_started(setting, policy, plan, start) for start in starts]
-        output = Engine(trial, [policy] * len(plans), plans).run(replications, threads=1)
+        controllers = [_started(setting, policy, controller, start) for start in starts]
+        engine = Engine(trial, [policy] * len(starts), controllers)
+        output = engine.run(replications, threads=1)
         scores = output.costs.sum(axis=(0, 2, 3))
         if not setting.backorders:
             scores *= 1 + _PENALTY * (1 - output.named.fill_rate).mean(axis=1).sum(axis=1)
@@ -125,9 +126,11 @@ def _best_first(scores: Floats) -> Integers:
     return scores.astype(np.float32).argsort(kind="stable")
 
 
-def _started(setting: Setting, policy: FixedCycle, plan: Controller, start: Start) -> Controller:
-    values = plan.values.copy()
+def _started(
+    setting: Setting, policy: FixedCycle, controller: Controller, start: Start
+) -> Controller:
+    values = controller.values.copy()
     values[control.ENTRY] = policy.stretch * start.entry
     values[control.FIRST] = policy.timetable(setting.problem).starts.searchsorted(start.entry)
     values[control.RECOVERY] = policy.stretch * start.recovery
-    return plan._replace(values=values, opening_stock=np.asarray(setting.opening_stock))
+    return controller._replace(values=values, opening_stock=np.asarray(setting.opening_stock))

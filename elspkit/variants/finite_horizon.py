@@ -125,7 +125,7 @@ def integer_program(
     taken = [column for column in lots if result.x[column] > 0.5]
     notes = () if result.success else (f"The search stopped at a gap of {result.mip_gap:.2%}.",)
     cost = sum(prices[column] for column in taken)
-    return case.plan("integer_program", [lots[column] for column in taken], cost, notes)
+    return case.solution("integer_program", [lots[column] for column in taken], cost, notes)
 
 
 def dynamic_program(
@@ -197,7 +197,7 @@ def dynamic_program(
         j = members(subset)[last]
         subset ^= 1 << j
         lots.append((wanted[j], 1, days[subset, idled]))
-    return case.plan("dynamic_program", lots, best[-1, -1], ())
+    return case.solution("dynamic_program", lots, best[-1, -1], ())
 
 
 class _Horizon:
@@ -254,7 +254,7 @@ class _Horizon:
             remedy += ", more stock or a backorder_cost"
         return ProblemError(f"{finding}: try {remedy}")
 
-    def plan(
+    def solution(
         self, model: str, lots: list[tuple[int, int, float]], cost: float, notes: tuple[str, ...]
     ) -> Solution:
         problem = self.problem

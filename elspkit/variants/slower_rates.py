@@ -77,7 +77,7 @@ def slowed_cycle(problem: Problem, *, flexible: bool = False) -> Solution:
     _require_optimum(problem)
     order = np.arange(len(problem))
     cost, schedule = _flexible(problem, order) if flexible else _one_slowed(problem)
-    return _plan("slowed_cycle", cost, schedule, ())
+    return _slowed_solution("slowed_cycle", cost, schedule, ())
 
 
 def slowed_lots(
@@ -113,7 +113,7 @@ def slowed_lots(
     notes = ["The sequence comes from a heuristic."] if sequence is None else []
     if not flexible:
         notes.append("The rigid rates are a local optimum.")
-    return _plan("slowed_lots", *min(timed, key=lambda pair: pair[0]), tuple(notes))
+    return _slowed_solution("slowed_lots", *min(timed, key=lambda pair: pair[0]), tuple(notes))
 
 
 def slowing_test(problem: Problem) -> pd.DataFrame:
@@ -153,7 +153,9 @@ def _require_optimum(problem: Problem) -> None:
         raise NoOptimumError("no finite optimum: a single item can follow its demand for ever")
 
 
-def _plan(model: str, cost: float, schedule: Schedule, notes: tuple[str, ...]) -> Solution:
+def _slowed_solution(
+    model: str, cost: float, schedule: Schedule, notes: tuple[str, ...]
+) -> Solution:
     problem, slowed = schedule.problem, {run.item for run in schedule.rules.slowed}
     return variant_solution(
         model=model,

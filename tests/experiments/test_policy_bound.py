@@ -189,6 +189,8 @@ def test_an_item_that_is_not_worth_making_costs_its_lost_sales():
         ({"groups": Group("8+9", rate=0.1)}, "not above its demand"),
         ({"demand": "poisson"}, "normal or gamma"),
         ({"variation": -1}, "variation"),
+        ({"variation": [0.1, 0.2]}, "one for each item"),
+        ({"variation": {"8": 0.1}}, "each item's name once"),
         ({"steps": 0}, "steps"),
         ({"steps": 1000}, "and the limit is"),
         ({"headroom": 0.5}, "headroom"),
@@ -203,3 +205,8 @@ def test_bad_options_are_named(options, message):
 def test_an_item_without_holding_cost_is_refused():
     with pytest.raises(ElspError, match="item '9' has no holding cost"):
         policy_bound(PLANT.select(["8", "9"]).replace(holding_cost=[1, 0]))
+
+
+def test_variations_go_by_name(two_items):
+    by_name = policy_bound(two_items, variation={"b": 0.5, "a": 0.25})
+    assert by_name.cost == policy_bound(two_items, variation=[0.25, 0.5]).cost

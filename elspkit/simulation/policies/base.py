@@ -48,7 +48,7 @@ class Controller(NamedTuple):
 
 
 class BasePolicy(ABC):
-    """A frozen dataclass of parameters, with the groups that it may make jointly."""
+    """An immutable dataclass of parameters, with the groups that it may make jointly."""
 
     groups: tuple[Group, ...]
     # The stock levels that may be negative, though only with backorders.

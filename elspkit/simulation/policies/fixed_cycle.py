@@ -101,12 +101,11 @@ class FixedCycle(BasePolicy):
         given = as_groups(self.groups)
         members = [set(group.items) for group in given]
         added = [each for each in scheduled_groups(self.schedule) if set(each.items) not in members]
-        vars(self).update(
-            groups=as_groups([*given, *added]),
-            recover=bool(self.recover),
-            stretch=number("stretch", self.stretch),
-            least_lot=number("least_lot", self.least_lot, zero_allowed=True),
-        )
+        least_lot = number("least_lot", self.least_lot, zero_allowed=True)
+        object.__setattr__(self, "groups", as_groups([*given, *added]))
+        object.__setattr__(self, "recover", bool(self.recover))
+        object.__setattr__(self, "stretch", number("stretch", self.stretch))
+        object.__setattr__(self, "least_lot", least_lot)
         if self.join_below is not None and self.groups and not self._unscheduled:
             raise ElspError(
                 "join_below has no effect, since the schedule says which runs are joint"

@@ -71,7 +71,7 @@ class Levels(BasePolicy):
     _SIGNED = _FIELDS
 
     def __post_init__(self) -> None:
-        vars(self)["groups"] = as_groups(self.groups)
+        object.__setattr__(self, "groups", as_groups(self.groups))
 
     @property
     def label(self) -> str:

@@ -15,6 +15,7 @@ import numpy as np
 from elspkit.base.checks import Floats, require_no_duration
 from elspkit.base.errors import ElspError, warn
 from elspkit.base.labels import as_pandas, has_names, in_item_order
+from elspkit.base.write_once import WriteOnce
 from elspkit.model.groups import Group, as_groups
 from elspkit.model.problem import Problem
 from elspkit.simulation.interface import CHOOSE, Action
@@ -32,8 +33,8 @@ _COMPILING = Lock()
 _NO_WRAPPERS: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-@dataclass(frozen=True, eq=False, init=False)
-class Policy(BasePolicy):
+@dataclass(eq=False, init=False)
+class Policy(WriteOnce, BasePolicy):
     """A policy of your own, written as a plain function that Numba compiles.
 
     `simulate`, `tune` and `sweep` also take the bare function. Wrap it in a `Policy` to set its
@@ -114,9 +115,10 @@ class Policy(BasePolicy):
         if unknown := parameters.keys() - defaults.keys():
             raise ElspError(f"{choose.__name__} has no parameter {min(unknown)!r}")
         values = {name: _checked(name, value) for name, value in (defaults | parameters).items()}
-        vars(self).update(
-            choose=choose, interrupt=interrupt, groups=as_groups(groups), parameters=values
-        )
+        self.choose = choose
+        self.interrupt = interrupt
+        self.groups = as_groups(groups)
+        self.parameters = values
 
     @property
     def label(self) -> str:

@@ -105,7 +105,8 @@ class Rule(BasePolicy):
     def __post_init__(self) -> None:
         require_rule(self.name)
         groups = as_groups(self.groups)
-        vars(self).update(groups=groups, always_joint=tuple(map(str, listed(self.always_joint))))
+        object.__setattr__(self, "groups", groups)
+        object.__setattr__(self, "always_joint", tuple(map(str, listed(self.always_joint))))
         if self.cycles is not None:
             try:
                 given = dict(as_pandas(self.cycles)).items()
@@ -113,7 +114,8 @@ class Rule(BasePolicy):
                 raise ElspError(
                     f"cycles is {self.cycles!r}, and must map names to days, as in {{'8': 20}}"
                 ) from None
-            vars(self)["cycles"] = {str(k): number(f"the cycle of {k}", v) for k, v in given}
+            cycles = {str(name): number(f"the cycle of {name}", days) for name, days in given}
+            object.__setattr__(self, "cycles", cycles)
         number("safety_factor", self.safety_factor, zero_allowed=True)
         letters = str(self.strips)
         if set(letters) - set("ABCDN") or len(letters) not in (1, len(groups)):

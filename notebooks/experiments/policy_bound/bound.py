@@ -55,8 +55,8 @@ def policy_bound(
         The items to make.
     groups : Group, str or a list of them, optional
         The pairs that a policy may make jointly, as in ["2+3", "8+9"].
-    variation : float or list, default 0.1
-        The coefficient of variation of daily demand, for all items or for each in order.
+    variation : float, list or mapping, default 0.1
+        The coefficient of variation of daily demand.
     shortage_cost : float, list or mapping, optional
         The cost of a lost unit. By default a year's holding, as in `simulate`.
     demand : {"normal", "gamma"}, default "normal"
@@ -100,8 +100,7 @@ def programmes_for(
     """Check the options of `policy_bound`, and give each item's programme and the kinds of run."""
     if not isinstance(demand, str) or demand not in DISTRIBUTIONS:
         raise ElspError(f"the bound needs {' or '.join(DISTRIBUTIONS)} demand, not {demand!r}")
-    if isinstance(variation, pd.Series | dict) or not np.min(variation) >= 0:
-        raise ElspError(f"variation is {variation!r}: give a number from zero, or a list of them")
+    variations = _variations(problem, variation)
     if steps is not None and not (isinstance(steps, int) and steps >= 1):
         raise ElspError(f"steps is {steps!r}, and must be a whole number from 1")
     if not headroom >= 1:
@@ -115,12 +114,24 @@ def programmes_for(
     kinds = _kinds(problem, rules.groups)
 
     programmes = []
-    for i, spread in enumerate(np.broadcast_to(variation, len(problem)).tolist()):
+    for i, spread in enumerate(variations):
         daily = DailyDemand(demand, spread, steps or max(4, ceil(1 / max(spread, 0.1))))
         rates = np.array([kind.rates[kind.members.index(i)] for kind in kinds if i in kind.members])
         costs = problem.holding_cost[i], rules.shortage_cost[i]
         programmes.append(Programme(daily, problem.demand_rate[i], rates, *costs, headroom))
     return programmes, kinds
+
+
+def _variations(problem: Problem, variation: Any) -> list[float]:
+    """One for each item, from a number for all, a list, or values by name."""
+    if isinstance(variation, pd.Series | dict):
+        by_name = {str(item): value for item, value in variation.items()}
+        if by_name.keys() != set(problem.items):
+            raise ElspError("variation needs each item's name once")
+        variation = [by_name[item] for item in problem.items]
+    if np.shape(variation) not in ((), (len(problem),)) or not np.min(variation) >= 0:
+        raise ElspError(f"variation is {variation!r}: give one number from 0, or one for each item")
+    return np.broadcast_to(variation, len(problem)).tolist()
 
 
 def _kinds(problem: Problem, groups: tuple[Group, ...]) -> list[Kind]:
