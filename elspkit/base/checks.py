@@ -34,9 +34,10 @@ def number(
     label: str, value: Any, *, zero_allowed: bool = False, negative_allowed: bool = False
 ) -> float:
     """`value` as a finite float above zero, or at or below zero if that is allowed."""
-    if _is_blank(value):
-        raise ProblemError(f"{label} is missing")
-    require_no_duration(label, value)
+    if not isinstance(value, float):  # These checks are slow, and `tune` passes many floats.
+        if _is_blank(value):
+            raise ProblemError(f"{label} is missing")
+        require_no_duration(label, value)
     try:
         result = float(value)
     except (TypeError, ValueError, OverflowError):

@@ -10,6 +10,7 @@ DEMAND = "normal"
 VARIATION = 0.1
 STRIP = "A"
 CONFIDENCE = 0.95
+LEAST_FILL_RATE = 0.95  # that tuning asks of every item
 # A lost sale costs a year's holding, which at a carrying rate of 10% is the papers' 10% of the unit
 # cost. A backorder costs b = 19 h per day, so the critical ratio b / (b + h) is 95%, the service
 # level behind the papers' safety factor.

@@ -64,6 +64,16 @@ def simulate(
     shortage_cost: Annotated[
         float | None, typer.Option(help="Cost per lost unit, or per backordered unit per day.")
     ] = None,
+    setup_variation: Annotated[
+        float, typer.Option(help="The coefficient of variation of setup times.")
+    ] = 0.0,
+    mtbf: Annotated[
+        float | None,
+        typer.Option(help="For breakdowns: the mean working days of production between failures."),
+    ] = None,
+    mttr: Annotated[
+        float | None, typer.Option(help="For breakdowns: the mean working days of a repair.")
+    ] = None,
     group: Groups = None,
     strips: Annotated[
         str,
@@ -107,7 +117,9 @@ def simulate(
     from elspkit.files.history import HISTORY, read_history
     from elspkit.files.seal import with_seal_at_the_end
     from elspkit.simulation.demand import names_a_file, scaled
+    from elspkit.simulation.disruptions import Disruptions
     from elspkit.simulation.policies.catalogue import as_policy
+    from elspkit.simulation.policies.fixed_cycle import following
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
     from elspkit.simulation.results import netcdf_bytes
     from elspkit.simulation.setting import setting_for
@@ -129,12 +141,14 @@ def simulate(
         problem = instance.read()
     if save is not None:
         check_output(save, problem, force)
-    stock = _opening_stock(opening_stock, problem) if opening_stock else None
+    disruptions = Disruptions.checked(setup_variation, mtbf, mttr)
+    net_problem = disruptions.net_of_repairs(problem)
+    stock = _opening_stock(opening_stock, net_problem) if opening_stock else None
 
     names = rule or [POLICY]
     follower = None
     if "fixed-cycle" in names:
-        follower = _follower(problem, instance.groups, recover is not False)
+        follower = following(net_problem, instance.groups).replace(recover=recover is not False)
     parameters = {"groups": instance.groups, "strips": strips}
     policies = []
     for plain in map(as_policy, names):
@@ -155,6 +169,9 @@ def simulate(
             shortage_cost=shortage_cost,
             opening_stock=stock,
             reading=simulation.PAPER_READING if paper_reading else None,
+            setup_variation=setup_variation,
+            mtbf=mtbf,
+            mttr=mttr,
         )
         if strips != STRIP and set(names).isdisjoint(PAPER_RULES):
             warn("--strips is ignored: it applies only to the papers' rules")
@@ -173,6 +190,7 @@ def simulate(
     assumptions = _assumptions(problem, demand, variation, backorders, shortage_cost)
     if history is not None:
         assumptions["demand"] = f"whole days drawn from {demand}"
+    assumptions |= _machine_assumptions(disruptions)
     long_run = warm_up is None and not opening_stock
     if opening_stock:
         assumptions["opening stock"] = f"as given: {' '.join(opening_stock)}"
@@ -195,7 +213,7 @@ def simulate(
         "assumptions": assumptions,
         "notes": [*problem.notes, *notes],
         "rules": _estimates(runs, "backorders" if backorders else "lost_sales"),
-        "deterministic": _under_steady_demand(problem, follower),
+        "deterministic": _under_steady_demand(net_problem, follower),
         "warnings": [f"{each.message}." for each in caught],
     }
     if as_json:
@@ -242,6 +260,19 @@ def _assumptions(
     return {"demand": f"daily, {distribution}", "shortages": f"{fate}, at {price} per {unit}"}
 
 
+def _machine_assumptions(disruptions: Any) -> dict[str, str]:
+    assumptions = {}
+    if variation := disruptions.setup_variation:
+        assumptions["setup times"] = f"lognormal, coefficient of variation {variation:g}"
+    if disruptions.breaks_down:
+        assumptions["breakdowns"] = (
+            f"exponential, with means of {disruptions.mtbf:g} days of production between failures "
+            f"and {disruptions.mttr:g} for a repair. Schedules and levels are planned with "
+            f"{disruptions.availability:.1%} of the production rates"
+        )
+    return assumptions
+
+
 def _safety_stock(names: list[str]) -> str:
     from elspkit.simulation.policies.rules import Rule
     from elspkit.simulation.policies.target_cycles import PAPER_RULES
@@ -252,17 +283,6 @@ def _safety_stock(names: list[str]) -> str:
     if not set(names).isdisjoint(PAPER_RULES):
         rules.append(f"{Rule.safety_factor} standard deviations of demand, in the papers' rules")
     return "; ".join(rules)
-
-
-def _follower(problem: Any, groups: Any, recover: bool) -> Any:
-    """fixed-cycle. Joint runs that are planned pay, where those made by chance often do not."""
-    from elspkit.simulation import FixedCycle
-    from elspkit.simulation.policies.timetable import joint_schedule
-    from elspkit.variants.joint_runs import MOST_ITEMS
-
-    if groups and len(problem) <= MOST_ITEMS:
-        return FixedCycle(joint_schedule(problem, groups), recover=recover)
-    return FixedCycle(groups=groups, recover=recover)
 
 
 def _under_steady_demand(problem: Any, follower: Any) -> dict[str, Any] | None:
@@ -293,6 +313,8 @@ def _estimates(runs: Any, shortage: str) -> dict[str, Any]:
         figures["total_a_day"] = figures["total"] / runs.attrs["days"]
         figures |= {"fill_rate": fill_rate(one), "setups": one["setups"].sum("item")}
         figures |= {"setup_share": busy[0], "production_share": busy[1]}
+        if "repair_time" in one:
+            figures["repair_share"] = one["repair_time"] / runs.attrs["days"]
         if rules:
             first = runs["cost"].isel(scenario=0).sum(("component", "item"))
             figures["total_less_first"] = figures["total"] - first

@@ -7,7 +7,7 @@ whose rules `Rule` implements, and a related simulation study of part grouping.
 Inside, `simulate` checks its options into a `Setting`, asks each policy for its `Controller`, runs
 them in the engine, and labels the result. Imports point down this list:
 
-- `experiments/`: `tune` and `sweep`.
+- `experiments/`: `tune`, `sweep` and `Contest`.
 - `simulating` and `results`: `simulate`, and the Dataset that it returns.
 - `unused`, `backlog` and `misfit`: warnings of ignored inputs, of a policy that cannot keep up, and
   of a schedule that was made for another plant.
@@ -15,11 +15,14 @@ them in the engine, and labels the result. Imports point down this list:
 - `engine/`: the compiled loop over days, and the threads that run it.
 - `setting`, `demand`, `cut_normal` and `normals`: what all scenarios of a simulation share.
 - `policies/`: what to make next.
+- `disruptions`: random setup times, and breakdowns.
 - `interface` and `interpretation`: what a policy sees and answers, and how the machine works.
 - `compiling`: Numba and its cache.
 """
 
 from elspkit.model.groups import Group
+from elspkit.simulation.experiments.contest import Contest
+from elspkit.simulation.experiments.screening import Entrant
 from elspkit.simulation.experiments.sweeping import sweep
 from elspkit.simulation.experiments.tuning import Tuning, tune
 from elspkit.simulation.interface import idle, make, make_jointly, partners_below
@@ -34,6 +37,8 @@ from elspkit.simulation.simulating import simulate
 
 __all__ = [
     "PAPER_READING",
+    "Contest",
+    "Entrant",
     "FixedCycle",
     "Group",
     "Levels",

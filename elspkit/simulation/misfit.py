@@ -29,12 +29,18 @@ def warn_of_misfit(settings: Sequence[Setting], policies: Sequence[BasePolicy]) 
         if setting.demand.kind == "history":
             _require_rates_of(policy.schedule, setting)
         if difference := _first_difference(policy, policy.schedule, setting):
-            differences.append((policy.label, difference))
+            differences.append((policy.label, difference, setting.disruptions))
     if differences:
-        label, difference = differences[0]
+        label, difference, disruptions = differences[0]
+        advice = "Solve the simulated problem, or simulate `schedule.problem`"
+        if disruptions.breaks_down:
+            advice = (
+                f"Solve the problem with its production rates times {disruptions.availability:.6g}"
+                ", the availability, or let FixedCycle find the schedule"
+            )
         warn(
             f"the schedule of {label} was made for other data ({difference}), and may not keep "
-            "up. Solve the simulated problem, or simulate `schedule.problem`"
+            f"up. {advice}"
         )
 
 
@@ -54,7 +60,7 @@ def _require_rates_of(schedule: Schedule, setting: Setting) -> None:
 
 
 def _first_difference(policy: FixedCycle, schedule: Schedule, setting: Setting) -> str | None:
-    source, problem = schedule.problem, setting.problem
+    source, problem = schedule.problem, setting.net_problem
     scheduled = tuple(group for group in policy.groups if group not in policy._unscheduled)
     order = [source.items.index(item) for item in problem.items]
     planned = item_table(source, scheduled_groups(schedule))[order]

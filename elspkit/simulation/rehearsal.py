@@ -17,6 +17,7 @@ from elspkit.base.defaults import DEMAND, VARIATION
 from elspkit.base.errors import ProblemError
 from elspkit.model.groups import require_fit
 from elspkit.simulation.demand import Demand
+from elspkit.simulation.disruptions import Disruptions
 from elspkit.simulation.engine.runner import Engine
 from elspkit.simulation.policies import cycle_control as control
 from elspkit.simulation.policies.base import BasePolicy, Controller, item_values
@@ -54,8 +55,14 @@ def engine_for(
 
 def controller_for(setting: Setting, policy: BasePolicy, start: Start | None = None) -> Controller:
     """The policy's `plan`, with the stock that it opens with and what its rehearsals decide."""
-    if (problem := setting.problem).machines > 1:
-        require_fit(problem, policy.groups)
+    problem = setting.net_problem
+    if problem.machines > 1:
+        require_fit(setting.problem, policy.groups)
+    if setting.disruptions.breaks_down and (problem.machines > 1 or policy.groups):
+        try:
+            require_fit(problem, policy.groups)
+        except ProblemError as error:
+            raise setting.disruptions.overload(error) from None
     controller = policy.plan(problem, setting.conditions)
     if not setting.backorders:
         for name in policy._SIGNED:
@@ -76,9 +83,9 @@ def best_start(setting: Setting, policy: FixedCycle) -> Start:
     """Try the entries that fit the stock best, with recoveries of each length.
 
     The best start under steady demand may leave no slack, so the best few of each length meet
-    random demand too.
+    random demand too. The machine of a rehearsal is reliable, and works at the net rates.
     """
-    problem, table = setting.problem, policy.timetable(setting.problem)
+    problem, table = setting.net_problem, policy.timetable(setting.net_problem)
     cycle, year = table.schedule.cycle_days, whole_year(problem)
     days = math.ceil(np.clip(policy.stretch * cycle, year, _MOST_YEARS * year))
     # One recovery that outlasts the rehearsal is enough, since it cannot tell longer ones apart.
@@ -89,11 +96,12 @@ def best_start(setting: Setting, policy: FixedCycle) -> Start:
     entries = _entries_by_fit(setting, policy)[:count]
 
     mean, controller = problem.demand_rate, policy.plan(problem, setting.conditions)
+    reliable = replace(setting, problem=problem, disruptions=Disruptions())
 
     def ranked(starts: list[Start], variation: float, replications: Integers) -> list[Start]:
         demand = Demand(DEMAND, mean, variation * mean, np.empty(0))
         # A stagger of one day shifts nothing, and lets each replication draw for itself alone.
-        trial = replace(setting, days=days, warm_up=0, stagger=1, seed=0, demand=demand)
+        trial = replace(reliable, days=days, warm_up=0, stagger=1, seed=0, demand=demand)
         controllers = [_started(setting, policy, controller, start) for start in starts]
         engine = Engine(trial, [policy] * len(starts), controllers)
         output = engine.run(replications, threads=1)
@@ -111,7 +119,7 @@ def best_start(setting: Setting, policy: FixedCycle) -> Start:
 
 def _entries_by_fit(setting: Setting, policy: FixedCycle) -> Floats:
     """The runs' starts and some even intervals, by the shortages until each item's next run."""
-    problem, table = setting.problem, policy.timetable(setting.problem)
+    problem, table = setting.net_problem, policy.timetable(setting.net_problem)
     cycle, runs = table.schedule.cycle_days, np.unique(table.starts)
     even = np.arange(_EVEN_ENTRIES) * cycle / _EVEN_ENTRIES
     entries = np.union1d(runs[:: math.ceil(len(runs) / _MOST_COMPARED)], even)
@@ -131,6 +139,6 @@ def _started(
 ) -> Controller:
     values = controller.values.copy()
     values[control.ENTRY] = policy.stretch * start.entry
-    values[control.FIRST] = policy.timetable(setting.problem).starts.searchsorted(start.entry)
+    values[control.FIRST] = policy.timetable(setting.net_problem).starts.searchsorted(start.entry)
     values[control.RECOVERY] = policy.stretch * start.recovery
     return controller._replace(values=values, opening_stock=np.asarray(setting.opening_stock))

@@ -8,7 +8,7 @@ replication.
 import io
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from elspkit.base.checks import Integers, number
 from elspkit.base.defaults import CONFIDENCE
 from elspkit.base.errors import ElspError
 from elspkit.base.writing import replacing
-from elspkit.simulation.engine.output import IDLE_TIME, LOG_COLUMNS, Output
+from elspkit.simulation.engine.output import IDLE_TIME, LOG_COLUMNS, REPAIR_TIME, Output
 from elspkit.simulation.setting import Setting
 
 FORMAT_VERSION = 1
@@ -34,11 +34,12 @@ _BY_ITEM = {
     "opening_stock": ("units", "stock after the warm-up"),
     "closing_stock": ("units", "stock at the end"),
 }
-NAMES = {"cost", "machine_time", "idle_time", *_BY_ITEM, "component", "activity", "item"}
+NAMES = {"cost", "machine_time", "idle_time", "repair_time", *_BY_ITEM}
+NAMES |= {"component", "activity", "item"}
 
 
 def to_dataset(
-    setting: Setting,
+    settings: Sequence[Setting],
     axes: Mapping[str, Any],
     replications: Integers,
     output: Output,
@@ -46,7 +47,7 @@ def to_dataset(
     log: bool = False,
 ) -> xr.Dataset:
     """Labelled views of the kernel's arrays, whose scenarios lie along `axes`. No copy is made."""
-    path = (*axes, "replication")
+    setting, path = settings[0], (*axes, "replication")
 
     def variable(dimensions: Any, values: Any, units: str, meaning: str) -> Any:
         return dimensions, values, {"units": units, "long_name": meaning}
@@ -58,6 +59,9 @@ def to_dataset(
         ),
         "idle_time": variable(path, output.totals[..., IDLE_TIME], "days", "idle time"),
     }
+    if any(each.disruptions.breaks_down for each in settings):
+        repairs = output.totals[..., REPAIR_TIME]
+        variables["repair_time"] = variable(path, repairs, "days", "time under repair")
     for name, description in _BY_ITEM.items():
         variables[name] = variable((*path, "item"), getattr(output.named, name), *description)
     coordinates: dict[str, Any] = {
@@ -77,11 +81,17 @@ def to_dataset(
     for k, name in enumerate(LOG_COLUMNS if log else ()):
         units = "1" if name in ("item", "joint") else "days"
         variables[f"run_{name}"] = variable((*path, "run"), output.log[..., k], units, name)
-    return xr.Dataset(variables, coordinates, attributes(setting))
+    first, *others = map(_attributes, settings)
+    shared = {
+        name: value
+        for name, value in first.items()
+        if all(other.get(name) == value for other in others)
+    }
+    return xr.Dataset(variables, coordinates, shared)
 
 
-def attributes(setting: Setting) -> dict[str, Any]:
-    return {
+def _attributes(setting: Setting) -> dict[str, Any]:
+    attributes = {
         "elspkit_simulation_format": FORMAT_VERSION,
         "problem": setting.problem.name,
         "question": setting.question,
@@ -92,6 +102,9 @@ def attributes(setting: Setting) -> dict[str, Any]:
         "shortages": "backorders" if setting.backorders else "lost sales",
         "reading": json.dumps(vars(setting.reading)),
     }
+    if setting.disruptions.is_random:
+        attributes |= vars(setting.disruptions)
+    return attributes
 
 
 def interval(
@@ -132,6 +145,7 @@ def summary(
           half-width of that share's interval, from paired replications.
         - `fill_rate`: the share of all units demanded that stock met on their day.
         - `least_item_fill_rate`: the mean fill rate of the item that is served worst.
+        - `repair_time`, with breakdowns: the mean days under repair.
 
     Examples
     --------
@@ -159,6 +173,8 @@ def summary(
         columns["saving_ci"] = interval((total - ratio * reference) / scale, confidence)[1]
     columns["fill_rate"] = fill_rate(runs).mean("replication")
     columns["least_item_fill_rate"] = runs["fill_rate"].mean("replication").min("item")
+    if "repair_time" in runs:
+        columns["repair_time"] = runs["repair_time"].mean("replication")
     order = list(columns["total"].dims)
     table = xr.Dataset(columns).reset_coords(drop=True)
     return table.to_dataframe(order) if order else table.to_array().to_pandas().to_frame().T
@@ -230,7 +246,9 @@ def load_runs(path: str | os.PathLike[str]) -> xr.Dataset:
         The results as they were saved, all in memory.
     """
     try:
-        runs = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+        # Opened by Python and not by HDF5, so that the pipeline sees that a stage reads it.
+        with Path(path).open("rb") as file:
+            runs = xr.load_dataset(file, engine="h5netcdf", decode_timedelta=False)
     except (OSError, ValueError) as error:
         reason = "it is damaged, or not NetCDF" if Path(path).is_file() else "there is no such file"
         raise ElspError(f"{os.fspath(path)} cannot be read: {reason}") from error

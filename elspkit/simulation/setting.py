@@ -10,6 +10,7 @@ from elspkit.base.defaults import DEMAND, VARIATION
 from elspkit.base.errors import ElspError
 from elspkit.model.problem import Problem
 from elspkit.simulation.demand import BLOCK, Demand, planned_on
+from elspkit.simulation.disruptions import Disruptions
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.base import Conditions, item_values
 from elspkit.simulation.policies.target_cycles import half_a_lot
@@ -39,6 +40,7 @@ class Setting:
     shortage_cost: Floats
     opening_stock: Floats | None
     reading: Reading
+    disruptions: Disruptions
     stagger: int = 0
 
     @property
@@ -62,7 +64,18 @@ class Setting:
 
     @property
     def conditions(self) -> Conditions:
-        return Conditions(self.demand.deviation, self.shortage_cost, self.backorders, self.reading)
+        return Conditions(
+            self.demand.deviation,
+            self.shortage_cost,
+            self.backorders,
+            self.reading,
+            self.disruptions,
+        )
+
+    @property
+    def net_problem(self) -> Problem:
+        """The problem that policies plan for, whose production rates are net of repairs."""
+        return self.disruptions.net_of_repairs(self.problem)
 
     @property
     def question(self) -> str:
@@ -105,6 +118,9 @@ def _checked_setting(
     shortage_cost: Any = None,
     opening_stock: Any = None,
     reading: Reading | None = None,
+    setup_variation: float = 0.0,
+    mtbf: float | None = None,
+    mttr: float | None = None,
 ) -> Setting:
     if not isinstance(problem, Problem):
         raise ElspError(f"expected a Problem, as from elspkit.load, and got {problem!r}")
@@ -116,6 +132,8 @@ def _checked_setting(
     if demand.kind in ("normal", "gamma"):
         fraction("variation", item_values("variation", variation, problem).max(), below=5)
     problem = planned_on(problem, demand)
+    disruptions = Disruptions.checked(setup_variation, mtbf, mttr)
+    net_problem = disruptions.net_of_repairs(problem)
 
     year = whole_year(problem)
     stagger = 0
@@ -126,7 +144,7 @@ def _checked_setting(
     if shortage_cost is None:
         shortage_cost = Conditions.usual(problem, backorders).shortage_cost
     if opening_stock is None:
-        opening_stock = half_a_lot(problem)
+        opening_stock = half_a_lot(net_problem)
     if isinstance(opening_stock, str) and opening_stock == "policy":
         opening_stock = None
     else:
@@ -141,6 +159,7 @@ def _checked_setting(
         shortage_cost=item_values("shortage_cost", shortage_cost, problem),
         opening_stock=opening_stock,
         reading=reading or Reading(),
+        disruptions=disruptions,
         stagger=stagger,
     )
 

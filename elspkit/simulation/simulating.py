@@ -44,6 +44,9 @@ def simulate(
     shortage_cost: Any = None,
     opening_stock: Any = None,
     reading: Reading | None = None,
+    setup_variation: float = 0.0,
+    mtbf: float | None = None,
+    mttr: float | None = None,
     paths: bool = False,
     log: bool = False,
     compiled: bool = True,
@@ -79,7 +82,8 @@ def simulate(
         How many independent replications to run, or which ones, as in [17]. A replication is the
         same alone or in any batch, and a longer run extends a shorter one.
     seed : int, default 0
-        With a replication's number, it fixes the demand.
+        With a replication's number, it fixes the demand, and apart from that the machine's
+        setup times and breakdowns.
     warm_up : int, optional
         Days to simulate first, which the costs leave out. 0 counts from the opening stock.
     demand : {"normal", "gamma", "poisson"}, DataFrame, path or array, default "normal"
@@ -106,6 +110,13 @@ def simulate(
     reading : Reading, optional
         An interpretation of how the machine and the published rules work in detail. By default
         `Reading()`.
+    setup_variation : float, default 0
+        The coefficient of variation of setup times, which are then lognormal with the stated mean.
+    mtbf, mttr : float, optional
+        For breakdowns: the mean days of production between failures, from 0.01 up, and the mean
+        days of a repair. Both times are exponential, and a run goes on after a repair with no new
+        setup. Policies see and plan with the production rates times the availability,
+        mtbf / (mtbf + mttr). A plant that is overloaded at those rates is refused.
     paths : bool, default False
         Also return each day's stock and demand. A `warm_up` is included, but not the long run's.
     log : bool, default False
@@ -128,7 +139,7 @@ def simulate(
         - `fill_rate`: the share of demand met from stock on its day.
         - `setups`: the number paid for.
         - `machine_time`: days, also by `activity` (setup, production).
-        - `idle_time`: days, not by item.
+        - `idle_time`, and with breakdowns `repair_time`: days, not by item.
         - `demand`, `unmet`, `produced`, `opening_stock`, `closing_stock`: units.
         - With `paths`: each evening's `stock`, and the `daily_demand`, in units, also by `day`.
 
@@ -165,6 +176,9 @@ def simulate(
         shortage_cost=shortage_cost,
         opening_stock=opening_stock,
         reading=reading,
+        setup_variation=setup_variation,
+        mtbf=mtbf,
+        mttr=mttr,
     )
     scenarios = as_scenarios(policies)
     if threads not in (None, 1) and not compiled:
@@ -175,8 +189,8 @@ def simulate(
     numbers = replication_numbers(replications)
     setting.demand.require(numbers.max(), setting.all_days)
     engine = engine_for(setting, list(scenarios.values()), compiled=compiled)
-    given = changed({"variation": variation, "seed": seed}, OPTIONS)
-    warn_of_inputs([setting], list(scenarios.values()), given)
+    given = {"variation": variation, "seed": seed, "setup_variation": setup_variation}
+    warn_of_inputs([setting], list(scenarios.values()), changed(given, OPTIONS))
 
     with progress_bar("Simulating", len(scenarios) * count * (1 + log), progress) as bar:
         advance = bar.update
@@ -190,7 +204,7 @@ def simulate(
             numbers, threads=threads, paths=paths, most_runs=most_runs, watch=True, advance=advance
         )
     warn_of_backlog([setting], list(scenarios), output.figures)
-    return to_dataset(setting, {"scenario": list(scenarios)}, numbers, output, log=log)
+    return to_dataset([setting], {"scenario": list(scenarios)}, numbers, output, log=log)
 
 
 def warn_of_inputs(

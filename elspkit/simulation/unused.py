@@ -26,7 +26,8 @@ from elspkit.simulation.setting import Setting
 
 _APPLIES_TO = {
     "variation": "normal or gamma demand",
-    "seed": "demand that is drawn, not replayed",
+    "seed": "demand that is drawn, not replayed, or a machine that is random",
+    "setup_variation": "a plant whose setups take time",
     'opening_stock="policy"': "the built-in policies",
     "strips": "a paper's rule with a group that has no always_joint item",
     "safety_factor": "a paper's rule without a safety_stock, under demand that varies",
@@ -48,7 +49,11 @@ def warn_of_unused(
     given = set(given).union(*map(changed_fields, readings))
     varies = any(setting.demand.deviation.any() for setting in settings)
     kinds = {setting.demand.kind for setting in settings}
-    verdicts = {"variation": bool(kinds & {"normal", "gamma"}), "seed": kinds != {"replay"}}
+    verdicts = {
+        "variation": bool(kinds & {"normal", "gamma"}),
+        "seed": kinds != {"replay"} or any(each.disruptions.is_random for each in settings),
+        "setup_variation": any(each.problem.setup_time.any() for each in settings),
+    }
     verdicts = {name: used for name, used in verdicts.items() if name in given}
     functions = [policy for policy in policies if isinstance(policy, Policy)]
     if len(functions) == len(policies) and any(each.opening_stock is None for each in settings):

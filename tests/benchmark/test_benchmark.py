@@ -140,3 +140,15 @@ def test_a_record_only_ever_improves(tmp_path, monkeypatch):
     assert (
         "not one of the instance plain-2" in run("submit", "plain-2", tmp_path / "mine.json").stderr
     )
+
+
+@pytest.mark.parametrize("family", ["plain", "high-load", "free-setups", "long-lot"])
+def test_a_seeded_problem_takes_any_utilisation_and_keeps_its_other_data(family):
+    usual = benchmark.seeded_problem(family, 6, seed=3)
+    for utilisation in (0.05, 0.6, 0.999):
+        problem = benchmark.seeded_problem(family, 6, seed=3, utilisation=utilisation)
+        assert problem.utilisation == pytest.approx(utilisation, rel=1e-12)
+        for name in ("demand_rate", "setup_cost", "setup_time"):
+            assert getattr(problem, name).tolist() == getattr(usual, name).tolist()
+    with pytest.raises(elspkit.ProblemError, match=r"95% is 0\.95"):
+        benchmark.seeded_problem(family, 6, utilisation=95)

@@ -9,6 +9,7 @@ from elspkit.simulation import (
     PAPER_READING,
     FixedCycle,
     Levels,
+    Policy,
     Rule,
     idle,
     make,
@@ -149,3 +150,31 @@ def test_a_policy_that_recovers_rehearses_only_for_the_finalists(bomberger, monk
 def test_bad_requests_name_their_cause(bomberger, options, message):
     with pytest.raises(ElspError, match=message):
         tune(bomberger, **options)
+
+
+def test_a_weight_in_a_matrix_can_change_its_sign():
+    def weighted(items, machine, weights):
+        if items[0].stock > items[0].demand_rate:
+            return idle()
+        return make(0, (2 + abs(weights[0, 1] - 8)) * items[0].demand_rate)
+
+    # The economic cycle is 20 days, so from 2 the weight must fall to about -10.
+    data = {"demand_rate": 100, "production_rate": 1e6, "setup_cost": 200, "holding_cost": 0.01}
+    plant = elspkit.Problem(**data, setup_time=0)
+    policy = Policy(weighted, weights=[[1, 2], [3, 4]])
+    found = tune(plant, policy, evaluations=400, test_replications=2, variation=0)
+    assert found.parameters["weights"].shape == (2, 2)
+    assert -13 < found.parameters["weights"][0, 1] < -8
+
+
+def test_a_matrix_with_labels_arrives_in_the_items_order(two_items):
+    def keeps(items, machine, levels):
+        return make(1, levels[1, 0]) if items[1].stock == 0 and machine.time < 1 else idle()
+
+    levels = pd.DataFrame([[1.0, 7.0], [3.0, 4.0]], ["b", "a"], ["b", "a"])
+    for compiled in (True, False):
+        options = {"opening_stock": 0, "days": 1, "replications": 1, "compiled": compiled}
+        runs = elspkit.simulate(
+            two_items.replace(setup_time=0), Policy(keeps, levels=levels), **options
+        )
+        assert runs.produced.sum() == pytest.approx(7)

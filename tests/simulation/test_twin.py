@@ -1,7 +1,7 @@
 """The kernel against an independent SimPy model, on the same demand."""
 
 from functools import cache
-from itertools import product
+from itertools import count, cycle, product
 
 import numpy as np
 import pytest
@@ -16,6 +16,7 @@ from elspkit.simulation import (
     Levels,
     Reading,
     Rule,
+    disruptions,
     simulate,
     target_cycles,
 )
@@ -30,6 +31,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::elspkit.base.errors.ElspWarning
 PROBLEM = elspkit.load("bomberger-valencia")
 OPENING = [2200, 1200, 2200, 3700, 1100, 450, 540, 800, 1300, 1300]
 PAIRS = ["2+3", "5+6", "8+9"]
+RELIABLE = disruptions.Disruptions()
+MACHINES = [
+    RELIABLE,
+    *(disruptions.Disruptions(*each) for each in [(0.5,), (0, 30, 2), (1, 0.5, 0.03)]),
+]
 RULES = ["emq", "doll-whybark", "fransoo"]
 FORMS = {
     "alone": {},
@@ -42,8 +48,24 @@ FORMS = {
 }
 
 
+def luck_of(machine, replication):
+    """The kernel's own draws, as its demand is handed over too."""
+    setups, breakdowns = machine.streams(0, np.array([replication]))[0]
+    factors = (disruptions.setup_factor(setups, machine.setup_sigma) for _ in count())
+    means = cycle([machine.mtbf, machine.mttr])
+    days = (mean * disruptions.exponential(breakdowns) for mean in means)
+    return twin.Luck(factors, days, machine.availability)
+
+
 def assert_same_costs(
-    policy, twin_rule, reading, seed=0, problem=PROBLEM, opening=OPENING, **options
+    policy,
+    twin_rule,
+    reading,
+    seed=0,
+    problem=PROBLEM,
+    opening=OPENING,
+    machine=RELIABLE,
+    **options,
 ):
     shortage = 100 * problem.holding_cost
     runs = simulate(
@@ -54,16 +76,20 @@ def assert_same_costs(
         opening_stock=opening,
         shortage_cost=shortage,
         paths=True,
+        **vars(machine),
         **options,
     ).squeeze()
-    items = twin.make_items(problem, policy.groups, opening, shortage)
-    shop = twin.Shop(items, twin_rule(items), runs.daily_demand.values.tolist(), reading, **options)
+    items = twin.make_items(machine.net_of_repairs(problem), policy.groups, opening, shortage)
+    demand, luck = runs.daily_demand.values.tolist(), luck_of(machine, seed)
+    shop = twin.Shop(items, twin_rule(items), demand, reading, luck, **options)
+    assert float(runs.get("repair_time", 0)) == pytest.approx(shop.repair_time)
     np.testing.assert_allclose(runs.cost, shop.costs(), rtol=1e-9, atol=1e-9)
     assert runs.cost.sum() > 1000
 
 
 def check_rule(rule, reading, **options):
-    cycles = target_cycles(PROBLEM, rule.name, groups=rule.groups, always_joint=rule.always_joint)
+    net = options.get("machine", RELIABLE).net_of_repairs(PROBLEM)
+    cycles = target_cycles(net, rule.name, groups=rule.groups, always_joint=rule.always_joint)
     strips = dict(zip((group.name for group in rule.groups), rule.strips, strict=False))
 
     def twin_rule(items):
@@ -80,7 +106,12 @@ def test_every_rule_and_joint_form(name, form, reading):
 
 readings = st.builds(Reading, **{k: st.sampled_from(v) for k, v in Reading.CHOICES.items()})
 options = st.fixed_dictionaries(
-    {"seed": st.integers(0, 999), "backorders": st.booleans(), "warm_up": st.sampled_from([0, 17])}
+    {
+        "seed": st.integers(0, 999),
+        "backorders": st.booleans(),
+        "warm_up": st.sampled_from([0, 17]),
+        "machine": st.sampled_from(MACHINES),
+    }
 )
 
 
@@ -138,6 +169,19 @@ def test_fixed_cycle_with_joint_runs(name, reading, least_lot, backorders):
         reading,
         problem=plan.problem,
         backorders=backorders,
+    )
+
+
+@pytest.mark.parametrize("machine", MACHINES[1:], ids=["setups", "breakdowns", "both"])
+@pytest.mark.parametrize("reading", [Reading(), PAPER_READING], ids=["default", "paper"])
+def test_a_random_machine(machine, reading):
+    check_rule(Rule("emq", **FORMS["wide"]), reading, machine=machine)
+    net = machine.net_of_repairs(PROBLEM)
+    schedule = elspkit.solve(net, "joint-runs", groups=PAIRS, effort=0.02).schedule
+    values = {"safety": 2.0, "least_lot": 0.1}
+    policy = FixedCycle(schedule, recover=False, **values)
+    assert_same_costs(
+        policy, lambda items: twin.CycleRule(items, schedule, **values), reading, machine=machine
     )
 
 

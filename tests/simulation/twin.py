@@ -1,13 +1,13 @@
 """A plain SimPy model of the same shop, which shares no code with the simulator.
 
 It follows the descriptions in docs/simulation.md: a process for the customers, a process for the
-machine, and stock integrated between events. Only the target cycles, and what the rehearsals of a
-fixed cycle decide, come from outside.
+machine, and stock integrated between events. Only the target cycles, the random draws, and what the
+rehearsals of a fixed cycle decide come from outside.
 """
 
 import math
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, repeat
 
 import simpy
 
@@ -244,8 +244,19 @@ class CycleRule:
         return False
 
 
+@dataclass
+class Luck:
+    """What befalls the machine: factors on its setups, and days to a failure and of its repair."""
+
+    setup_factors: object = field(default_factory=lambda: repeat(1))
+    up_and_down: object = field(default_factory=lambda: repeat(math.inf))
+    availability: float = 1  # The items' rates are net of repairs.
+
+
 class Shop:
-    def __init__(self, items, rule, demand, reading, backorders=False, warm_up=0):
+    def __init__(self, items, rule, demand, reading, luck, backorders=False, warm_up=0):
+        self.luck, self.until_failure = luck, next(luck.up_and_down)
+        self.broken, self.repair_time = False, 0.0
         self.items, self.rule, self.reading, self.backorders = items, rule, reading, backorders
         self.env = simpy.Environment()
         self.updated, self.next_morning, self.morning = 0, 0, self.env.event()
@@ -259,6 +270,7 @@ class Shop:
 
     def update(self):
         span, self.updated = self.env.now - self.updated, self.env.now
+        self.repair_time += span * self.broken
         for item in self.items:
             before, after = item.stock, item.stock + item.inflow * span
             if before < 0 < after:
@@ -275,7 +287,7 @@ class Shop:
             self.update()
             for item, wanted in zip(self.items, orders, strict=True):
                 if day == warm_up:
-                    item.cost = [0.0, 0.0, 0.0]
+                    item.cost, self.repair_time = [0.0, 0.0, 0.0], 0.0
                 item.stock -= wanted
                 if item.stock < 0 and not self.backorders:
                     item.cost[2] -= item.shortage_cost * item.stock
@@ -303,6 +315,8 @@ class Shop:
                 yield from self.wait_until(tomorrow if by_the_day else min(order, tomorrow))
                 continue
             cost, time = order.members[0].setup(len(order.members) > 1)
+            if order.members != on_machine or self.reading.repeat_setup == "full":
+                time *= next(self.luck.setup_factors)
             if order.members == on_machine:
                 cost = 0 if self.reading.repeat_setup == "free" else cost
                 time = time if self.reading.repeat_setup == "full" else 0
@@ -314,16 +328,30 @@ class Shop:
             now = self.env.now
             yield from self.wait_until(math.ceil(now) if by_the_day else now)
 
+    def break_down(self, members):
+        yield self.env.timeout(self.until_failure)
+        self.update()
+        inflows, days = [item.inflow for item in members], next(self.luck.up_and_down)
+        for item in members:
+            item.inflow = 0
+        self.broken = True
+        yield from self.wait_until(self.env.now + days)
+        self.broken, self.until_failure = False, next(self.luck.up_and_down)
+        for item, inflow in zip(members, inflows, strict=True):
+            item.inflow = inflow
+        return days
+
     def produce(self, order):
         began, at_once = self.env.now, self.reading.output == "continuous"
-        speed = {item: item.speed(len(order.members) > 1) for item in order.members}
+        joint, stopped = len(order.members) > 1, 0
+        speed = {item: item.speed(joint) / self.luck.availability for item in order.members}
 
         def waiting(item):
-            return 0 if at_once else speed[item] * (self.env.now - began)
+            return 0 if at_once else speed[item] * (self.env.now - began - stopped)
 
         def time_left(item):
             if order.is_lot:
-                return order.targets[item] / speed[item] - (self.env.now - began)
+                return order.targets[item] / speed[item] - (self.env.now - began - stopped)
             return (order.targets[item] - item.stock - waiting(item)) / speed[item]
 
         for item in order.members:
@@ -332,7 +360,13 @@ class Shop:
         while True:
             decisive = order.until(order.targets, key=time_left)
             left = time_left(decisive)
-            if not whole_days and self.env.now + left <= self.next_morning:
+            finishes = not whole_days and self.env.now + left <= self.next_morning
+            producing = left if finishes else self.next_morning - self.env.now
+            if self.until_failure < producing:
+                stopped += yield from self.break_down(order.members)
+                continue
+            self.until_failure -= producing
+            if finishes:
                 reached = decisive
                 yield self.env.timeout(left)
                 self.update()

@@ -77,17 +77,16 @@ def meet_demand(accounts: Any, items: Any, demand: Any, backorders: bool) -> Non
     for i in range(len(accounts)):
         account, wanted = accounts[i], demand[i]
         left = account.stock - wanted
-        on_hand = left if left > 0 else 0.0
-        short = on_hand - left
         account.demand += wanted
-        account.held += on_hand
-        if backorders:
-            account.unmet += min(short, wanted)
-            account.owed += short
-            account.stock = left
+        if left >= 0:
+            account.held += left
+        elif backorders:
+            account.unmet += min(-left, wanted)
+            account.owed -= left
         else:
-            account.unmet += short
-            account.stock = on_hand
+            account.unmet -= left
+            left = 0.0
+        account.stock = left
         show_stock(items[i], account)
 
 

@@ -1,7 +1,7 @@
 """The hot loop: one machine, day by day. It knows no policy, and calls each through a pointer.
 
-Demand comes each morning. Within the day time is continuous: the machine idles, sets up or
-produces, and stock is piecewise linear. The same source runs uncompiled, for debugging.
+Demand comes each morning. Within the day time is continuous: the machine idles, sets up, produces
+or is under repair, and stock is piecewise linear. The same source runs uncompiled, for debugging.
 """
 
 from typing import Any
@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from elspkit.simulation.compiling import jitable
+from elspkit.simulation.disruptions import BREAKDOWNS, SETUPS, exponential, setup_factor
 from elspkit.simulation.engine.accounts import (
     ACCOUNT,
     close_accounts,
@@ -20,7 +21,7 @@ from elspkit.simulation.engine.accounts import (
     show_stock,
 )
 from elspkit.simulation.engine.faults import STUCK, fault_of
-from elspkit.simulation.engine.output import IDLE_TIME, RUNS
+from elspkit.simulation.engine.output import IDLE_TIME, REPAIR_TIME, RUNS
 from elspkit.simulation.engine.pointers import caller
 from elspkit.simulation.engine.writes import mark_changes, remember
 from elspkit.simulation.interface import (
@@ -44,24 +45,31 @@ OPTIONS = np.dtype(
         ("output_at_end", "?"),
         ("starts_mornings", "?"),
         ("stops_mornings", "?"),
+        ("setup_sigma", "f8"),
+        ("mtbf", "f8"),
+        ("mttr", "f8"),
+        ("availability", "f8"),
     ],
     align=True,
 )
 
 
 @jitable
-def _load_run(action: Any, table: Any, accounts: Any, members: Any) -> int:
-    """List the run's items in `members`, set their rates and levels, and count them."""
+def _load_run(action: Any, table: Any, accounts: Any, members: Any, availability: float) -> int:
+    """List the run's items in `members`, set their rates and levels, and count them.
+
+    The table's rates are net of repairs, and the accounts get those between failures.
+    """
     lead = members[0] = action.item
     accounts[lead].target = action.limit
     if action.kind == ALONE:
-        accounts[lead].rate = table[lead].production_rate
+        accounts[lead].rate = table[lead].production_rate / availability
         return 1
-    accounts[lead].rate = table[lead].joint_rate
+    accounts[lead].rate = table[lead].joint_rate / availability
     size, other = 1, table[lead].partner
     while other != lead:
         account, level = accounts[other], table[other].joint_up_to
-        account.rate = table[other].joint_rate
+        account.rate = table[other].joint_rate / availability
         if action.kind == JOINT_UNTIL_LAST or (
             action.kind == JOINT_UNTIL_FIRST and account.stock < level
         ):
@@ -95,6 +103,8 @@ def run_batch(
     tables: Any,
     parameters: Any,
     demand: Any,
+    first_states: Any,
+    streams: Any,
     items: Any,
     machine: Any,
     accounts: Any,
@@ -114,6 +124,7 @@ def run_batch(
     `interrupt` is 0 for a policy that has none. `paths` and `log` are filled unless they are empty.
     They begin on the day `first_shown`, and the log with the run that is then under way.
     `written` marks the `words` that a policy changes, unless `before` is empty.
+    `streams` is room for the machine's random numbers, which begin at `first_states`.
     """
     backorders, output_at_end = options.backorders, options.output_at_end
     for job in range(len(scenarios) * demand.shape[1]):
@@ -126,13 +137,19 @@ def run_batch(
         machine.making, machine.joint, machine.started, machine.memory = -1, False, 0.0, 0.0
         machine.delay = 0.0
         running, set_up, until_last, fixed_lot = False, False, False, False
-        size, runs, start, idle_time, share = 0, 0, 0.0, 0.0, 1.0
+        size, runs, idle_time, repair_time, share = 0, 0, 0.0, 0.0, 1.0
+        # Production waits until `start`, for a setup or else for a repair.
+        start, broken = 0.0, False
+        for k in range(streams.shape[1]):
+            streams[SETUPS, k] = first_states[r, SETUPS, k]
+            streams[BREAKDOWNS, k] = first_states[r, BREAKDOWNS, k]
+        until_failure = options.mtbf * exponential(streams[BREAKDOWNS])
 
         for day in range(demand.shape[0]):
             time, evening = float(day), day + 1.0
             if day == 0 or day == warm_up:
                 open_accounts(accounts)
-                idle_time = 0.0
+                idle_time = repair_time = 0.0
             stock_before = accounts[members[0]].stock
             meet_demand(accounts, items, demand[day, r], backorders)
             if fixed_lot:
@@ -174,10 +191,13 @@ def run_batch(
                     if set_up and joint == (size > 1):
                         for k in range(size):
                             repeated = repeated or members[k] == lead
-                    size = _load_run(action, table, accounts, members)
-                    share, start = 1 / size, time
+                    size = _load_run(action, table, accounts, members, options.availability)
+                    share, start, broken = 1 / size, time, False
                     if options.repeat_takes_time or not repeated:
-                        start += table[lead].joint_setup_time if joint else table[lead].setup_time
+                        setup = table[lead].joint_setup_time if joint else table[lead].setup_time
+                        if options.setup_sigma:
+                            setup *= setup_factor(streams[SETUPS], options.setup_sigma)
+                        start += setup
                     if options.repeat_costs or not repeated:
                         cost = table[lead].joint_setup_cost if joint else table[lead].setup_cost
                         for k in range(size):
@@ -196,12 +216,22 @@ def run_batch(
 
                 setting_up = min(max(start, time), evening) - time
                 time = min(max(start, time), evening)
+                if broken:
+                    repair_time += setting_up
+                    setting_up = 0.0
                 span, decisive = evening - time, -1
                 if not options.stops_mornings:
                     needed, item = _time_to_finish(accounts, members, size, until_last)
                     if needed <= span and span > 0:
                         span, decisive, running = max(needed, 0.0), item, False
-                time = evening if running else min(time + span, evening)
+                if until_failure < span:
+                    span, running, broken = until_failure, True, True
+                    time = min(time + span, evening)
+                    start = time + options.mttr * exponential(streams[BREAKDOWNS])
+                    until_failure = options.mtbf * exponential(streams[BREAKDOWNS])
+                else:
+                    until_failure -= span
+                    time = evening if running else min(time + span, evening)
                 for k in range(size):
                     account = accounts[members[k]]
                     made = account.rate * span
@@ -232,6 +262,7 @@ def run_batch(
 
         close_accounts(accounts, table, backorders, out[:, s, r])
         totals[s, r, IDLE_TIME], totals[s, r, RUNS] = idle_time, runs
+        totals[s, r, REPAIR_TIME] = repair_time
     return 0
 
 
@@ -249,6 +280,8 @@ SIGNATURE = numba.int64(
     numba.from_dtype(ITEM)[:, ::1],
     numba.types.Array(numba.float64, 2, "C", readonly=True),
     _floats(3, "C"),
+    numba.int64[:, :, ::1],
+    numba.int64[:, ::1],
     numba.from_dtype(ITEM)[::1],
     numba.from_dtype(MACHINE),
     numba.from_dtype(ACCOUNT)[::1],

@@ -25,7 +25,7 @@ class Figures(NamedTuple):
 
 
 FIGURES = len(Figures._fields)
-IDLE_TIME, RUNS, TOTALS = range(3)
+IDLE_TIME, RUNS, REPAIR_TIME, TOTALS = range(4)
 LOG_COLUMNS = ("item", "joint", "setup_start", "start", "end")
 
 

@@ -42,7 +42,7 @@ class Engine:
     ) -> None:
         compiled = compiled and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
         self._setting, self._policies, self._compiled = setting, policies, compiled
-        problem, reading = setting.problem, setting.reading
+        problem, reading = setting.net_problem, setting.reading
         self._tables = np.empty((len(policies), len(problem)), interface.ITEM)
         self._values = np.zeros((len(policies), max(len(each.values) for each in controllers)))
         # NumPy copies records field by field, which is many times slower than copying bytes.
@@ -80,6 +80,10 @@ class Engine:
             reading.output == "end-of-run",
             reading.time_step != "continuous",
             reading.time_step == "whole-days",
+            setting.disruptions.setup_sigma,
+            setting.disruptions.mtbf,
+            setting.disruptions.mttr,
+            setting.disruptions.availability,
         )
         self._options = np.array([options], kernel.OPTIONS).view(np.recarray)[0]
 
@@ -178,6 +182,8 @@ class Engine:
         items, machine, accounts, members, words, before = scratch
         warm_up = len(demand) - self._setting.days
         first_shown = len(demand) - self._setting.shown_days
+        first_states = self._setting.disruptions.streams(self._setting.seed, replications[block])
+        streams = first_states[0].copy()
         for choose, interrupt, scenarios, own in self._kinds:
             chosen = scenarios[(part.start <= scenarios) & (scenarios < part.stop)]
             if not len(chosen):
@@ -185,7 +191,7 @@ class Engine:
             try:
                 code = self._kernel(
                     *(choose, interrupt, self._options, warm_up, first_shown),
-                    *(chosen, tables, self._values, demand),
+                    *(chosen, tables, self._values, demand, first_states, streams),
                     *(items, machine, accounts, members),
                     *(words, before if watched and own else before[:0], self._written),
                     *(out.figures[:, :, block], out.totals[:, block]),

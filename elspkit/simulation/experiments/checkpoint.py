@@ -12,7 +12,7 @@ from elspkit.base.checks import Floats, Integers
 from elspkit.base.errors import ElspError, warn
 from elspkit.base.writing import replacing, write_text
 from elspkit.simulation.cut_normal import NEVER_CUT
-from elspkit.simulation.engine.output import Figures
+from elspkit.simulation.engine.output import TOTALS, Figures
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.fingerprint import Fingerprint
 from elspkit.simulation.policies.fixed_cycle import FixedCycle
@@ -61,7 +61,8 @@ class Checkpoint:
         except (ElspError, OSError, TypeError, ValueError) as error:
             raise ElspError(f"{folder} cannot serve as a checkpoint: {error}") from None
         self._is_older = saved.get("format") in range(1, FORMAT_VERSION)
-        if self._is_older and any(setting.long_run for setting in parameters["settings"]):
+        settings = parameters["settings"]
+        if self._is_older and any(one.long_run or one.disruptions.is_random for one in settings):
             raise self._refusal(["settings"])
         self._suffix = f"-{Fingerprint(record).digest}" if self._is_older else ""
         compared = _DIGESTS_OF_EVERY_FORMAT if self._is_older else record
@@ -108,9 +109,11 @@ class Checkpoint:
     def _load(self, index: int, suffix: str) -> Chunk | None:
         try:
             with self._path(index, suffix).open("rb") as file, np.load(file) as arrays:
-                return arrays["figures"], arrays["totals"]
+                figures, totals = arrays["figures"], arrays["totals"]
         except (OSError, EOFError, KeyError, ValueError, BadZipFile):
             return None
+        # Formats 1 to 3 have no time under repair.
+        return figures, np.pad(totals, [(0, 0), (0, 0), (0, TOTALS - totals.shape[-1])])
 
     def _refusal(self, changed: list[str]) -> ElspError:
         advice = "Choose another folder, or delete this one"

@@ -25,7 +25,7 @@ from elspkit.simulation.experiments.checkpoint import Checkpoint, Chunk, Job
 from elspkit.simulation.experiments.grid import Scenarios
 from elspkit.simulation.policies.own import Policy, for_another_process
 from elspkit.simulation.rehearsal import engine_for
-from elspkit.simulation.results import attributes, to_dataset
+from elspkit.simulation.results import to_dataset
 from elspkit.simulation.setting import (
     OPTIONS,
     replication_count,
@@ -64,7 +64,8 @@ def sweep(
         - `utilisation`, which scales demand, a history too; or `problem`, with the same items.
         - `rule`: names or policies. The name of a published rule keeps the base `Rule`'s other
           parameters.
-        - An option of `simulate`, such as `variation`, `backorders`, `days` or `seed`.
+        - An option of `simulate`, such as `variation`, `backorders`, `days` or `seed`. On the
+          axis `mtbf`, `math.inf` stands for no breakdowns.
         - A choice of `Reading`, such as `idling`.
         - A parameter of the policy, such as `strip` (for `Rule.strips`), `safety_factor`, `reorder`
           or your own.
@@ -163,10 +164,7 @@ def sweep(
     warn_of_backlog(settings, grid.names(), figures, places)
     shape = (*grid.shape, count, -1)
     output = Output(figures.reshape(FIGURES, *shape), totals.reshape(shape))
-    runs = to_dataset(settings[0], grid.coordinates, numbers, output)
-    each = [attributes(setting) for setting in settings]
-    runs.attrs = {k: v for k, v in runs.attrs.items() if all(one[k] == v for one in each)}
-    return runs
+    return to_dataset(settings, grid.coordinates, numbers, output)
 
 
 def _slices(count: int, step: int) -> list[slice]:

@@ -2,8 +2,9 @@
 
 The objective is the mean total cost over a fixed set of replications, so the candidates have common
 random numbers. The search is over z, with each parameter x = x0 exp(z), or |z| where x0 = 0.
-Parameters therefore need no scales, and keep their signs. With backorders, the stock levels of
-`FixedCycle` and `Levels` may cross zero: x = x0 + max(|x0|, 1 day) sinh(z).
+Parameters therefore need no scales. Those that may cross zero have x = x0 + u sinh(z): with
+backorders the stock levels of `FixedCycle` and `Levels`, where u = max(|x0|, 1 day), and all those
+of a user's function, where u = |x0|, or 1 if that is zero.
 
 A least fill rate allows each item some unmet demand. The objective is multiplied by 1 plus the sum
 of the items' excesses, as shares of that allowance. The search allows a fifth less, since the test
@@ -27,7 +28,7 @@ import xarray as xr
 
 from elspkit.base.checks import Floats, Integers, number, whole_number
 from elspkit.base.cores import thread_count
-from elspkit.base.defaults import CONFIDENCE
+from elspkit.base.defaults import CONFIDENCE, LEAST_FILL_RATE
 from elspkit.base.errors import ElspError
 from elspkit.base.progress import progress_bar
 from elspkit.base.wording import plain_digits, without_math
@@ -40,6 +41,7 @@ from elspkit.simulation.experiments.search import best_of, minimise, population_
 from elspkit.simulation.policies.base import BasePolicy
 from elspkit.simulation.policies.catalogue import as_policy
 from elspkit.simulation.policies.fixed_cycle import FixedCycle
+from elspkit.simulation.policies.own import Policy
 from elspkit.simulation.rehearsal import Start, best_start, engine_for
 from elspkit.simulation.results import summary, to_dataset
 from elspkit.simulation.setting import OPTIONS, OWN_REPLICATIONS, Setting, setting_for, whole_year
@@ -127,7 +129,7 @@ def tune(
     evaluations: int = 4000,
     replications: int = 32,
     test_replications: int = 1000,
-    least_fill_rate: float | None = 0.95,
+    least_fill_rate: float | None = LEAST_FILL_RATE,
     threads: int | None = None,
     progress: bool | None = None,
     **options: Any,
@@ -135,8 +137,8 @@ def tune(
     """Search for the parameters of a policy that give the least mean cost, and test the result.
 
     The search is the evolution strategy CMA-ES, with common random numbers: every candidate meets
-    the same demand. A parameter keeps its sign, except that with backorders the stock levels of
-    `FixedCycle` and `Levels` may cross zero. A candidate that takes an impossible action is
+    the same demand. The parameters of your own function may change sign, and with backorders so may
+    the stock levels of `FixedCycle` and `Levels`. A candidate that takes an impossible action is
     dropped. By default it trains and tests on the long run, as `simulate` defines that.
 
     Parameters
@@ -225,7 +227,7 @@ def tune(
     fresh, scenarios = np.arange(trained, trained + tested), {"tuned": tuned} | others
     output = engine_for(setting, list(scenarios.values())).run(fresh, threads=threads, watch=True)
     warn_of_backlog([setting], list(scenarios), output.figures)
-    runs = to_dataset(setting, {"scenario": list(scenarios)}, fresh, output)
+    runs = to_dataset([setting], {"scenario": list(scenarios)}, fresh, output)
     return Tuning(tuned, values, runs, history, floor)
 
 
@@ -269,9 +271,9 @@ def _coding(
     policy: BasePolicy, setting: Setting, names: Iterable[str] | None
 ) -> tuple[int, Callable[[Sequence[Floats]], list[dict[str, Any]]]]:
     """How many numbers there are to choose, and a function from points z to their parameters."""
-    tunable = policy.tunable(setting.problem, setting.conditions)
+    tunable = policy.tunable(setting.net_problem, setting.conditions)
     chosen = list(tunable if names is None else listed(names))
-    tunable |= policy._tunable_on_request(setting.problem)
+    tunable |= policy._tunable_on_request(setting.net_problem)
     if unknown := set(chosen) - set(tunable):
         raise ElspError(
             f"{min(unknown)!r} cannot be tuned: {policy.label} has {', '.join(tunable) or 'none'}"
@@ -282,12 +284,16 @@ def _coding(
     parts = [np.ravel(list(v.values()) if isinstance(v, Mapping) else v) for v in forms.values()]
     origin = np.concatenate(parts)
     sizes = list(map(len, parts))
-    signed = np.repeat([name in policy._SIGNED for name in forms], sizes) & setting.backorders
+    if isinstance(policy, Policy):
+        signed, unit = np.full(len(origin), True), np.where(origin == 0, 1, np.abs(origin))
+    else:
+        signed = np.repeat([name in policy._SIGNED for name in forms], sizes) & setting.backorders
+        unit = np.maximum(np.abs(origin), 1)
 
     def decode(points: Sequence[Floats]) -> list[dict[str, Any]]:
         z = np.clip(np.array(points)[:, : len(origin)], -_WIDEST, _WIDEST)
         table = np.where(origin == 0, np.abs(z), origin * np.exp(z))
-        table = np.where(signed, origin + np.maximum(np.abs(origin), 1) * np.sinh(z), table)
+        table = np.where(signed, origin + unit * np.sinh(z), table)
         columns = map(_like, forms.values(), np.hsplit(table, np.cumsum(sizes)[:-1]))
         return [dict(zip(forms, row, strict=True)) for row in zip(*columns, strict=True)]
 
@@ -299,4 +305,6 @@ def _like(form: Any, rows: Floats) -> list[Any]:
     """Each row as a mapping, an array or a number, whichever `form` is."""
     if isinstance(form, Mapping):
         return [dict(zip(form, row, strict=True)) for row in rows.tolist()]
-    return list(rows) if np.ndim(form) else rows.ravel().tolist()
+    return (
+        list(rows.reshape(len(rows), *np.shape(form))) if np.ndim(form) else rows.ravel().tolist()
+    )

@@ -12,6 +12,7 @@ from elspkit.base.errors import ElspError
 from elspkit.base.labels import has_names, in_item_order
 from elspkit.model.groups import Group
 from elspkit.model.problem import Problem
+from elspkit.simulation.disruptions import Disruptions
 from elspkit.simulation.interpretation import Reading
 from elspkit.simulation.policies.groups import JOINT_SHARES
 
@@ -23,6 +24,7 @@ class Conditions(NamedTuple):
     shortage_cost: Floats  # per lost unit, or with backorders per unit per day
     backorders: bool
     reading: Reading
+    disruptions: Disruptions = Disruptions()
 
     @classmethod
     def usual(cls, problem: Problem, backorders: bool = False) -> "Conditions":
@@ -66,10 +68,10 @@ class BasePolicy(ABC):
         Parameters
         ----------
         problem : Problem
-            The items to make.
+            The items to make, with production rates net of any repairs.
         conditions : Conditions
             The `deviation` of each item's daily demand in units, its `shortage_cost`, whether there
-            are `backorders`, and the `reading`.
+            are `backorders`, the `reading`, and the machine's `disruptions`.
 
         Returns
         -------

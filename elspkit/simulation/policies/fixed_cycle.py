@@ -173,6 +173,15 @@ class FixedCycle(BasePolicy):
         return item_values("join_below", self.join_below, problem, highest / 2)
 
 
+def following(problem: Problem, groups: tuple[Group, ...]) -> FixedCycle:
+    """The policy for these groups. Planned joint runs pay, where those by chance often do not."""
+    from elspkit.variants.joint_runs import MOST_ITEMS  # It loads SciPy's optimisers.
+
+    if groups and len(problem) <= MOST_ITEMS:
+        return FixedCycle(joint_schedule(problem, groups))
+    return FixedCycle(groups=groups)
+
+
 def scheduled_groups(schedule: Schedule | None) -> tuple[Group, ...]:
     """The groups that have a joint run in the schedule."""
     if schedule is None or not schedule.rules.groups:

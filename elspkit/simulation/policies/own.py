@@ -1,20 +1,22 @@
 """A user's own policy: plain Python functions, compiled on their own and handed to the kernel."""
 
 import inspect
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
 from threading import Lock
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numba
 import numpy as np
+import pandas as pd
 
 from elspkit.base.checks import Floats, require_no_duration
 from elspkit.base.errors import ElspError, warn
-from elspkit.base.labels import as_pandas, has_names, in_item_order
+from elspkit.base.labels import as_pandas, has_names, in_item_order, matrix_in_item_order
 from elspkit.base.write_once import WriteOnce
 from elspkit.model.groups import Group, as_groups
 from elspkit.model.problem import Problem
@@ -52,10 +54,10 @@ class Policy(WriteOnce, BasePolicy):
         end the run.
     groups : Group, str or a list of them, optional
         Items that can share a run, as in ["2+3", "8+9"].
-    **parameters : float, list of float, or values by item name
+    **parameters : float, list or matrix of floats, or values by item name
         Values for the further arguments of both functions, in place of their defaults. The
         functions see floats and read-only arrays of floats. Values by name arrive in the items'
-        order.
+        order, and so do the rows and columns of a DataFrame.
 
     Notes
     -----
@@ -64,7 +66,7 @@ class Policy(WriteOnce, BasePolicy):
     `items.stock`, `items.cover`
         Stock in units, and in days of mean demand. Both are negative with backorders.
     `items.demand_rate`, `.production_rate`, `.setup_cost`, `.setup_time`, `.holding_cost`
-        The item's data, in the units of `Problem`.
+        The item's data, in the units of `Problem`. Production rates are net of any repairs.
     `items.shortage_cost`
         As given to `simulate`.
     `items.joint_rate`, `.joint_setup_cost`, `.joint_setup_time`
@@ -125,10 +127,12 @@ class Policy(WriteOnce, BasePolicy):
         return str(self.choose.__name__)
 
     def tunable(self, problem: Problem, conditions: Conditions | None = None) -> dict[str, Any]:
-        return {
-            name: _checked(name, in_item_order(name, value, problem.items))
-            for name, value in self.parameters.items()
-        }
+        parameters = {}
+        for name, value in self.parameters.items():
+            if isinstance(value, pd.DataFrame):
+                value = np.asarray(matrix_in_item_order(name, value, problem.items))
+            parameters[name] = _checked(name, in_item_order(name, value, problem.items))
+        return parameters
 
     def parameter_names(self) -> list[str]:
         return [*self.parameters, "groups", *JOINT_SHARES]
@@ -137,13 +141,13 @@ class Policy(WriteOnce, BasePolicy):
         parameters = self.tunable(problem)
         places, first = {}, 0
         for name, value in parameters.items():
-            places[name] = f"{first}:{first + len(value)}" if np.ndim(value) else f"{first}"
+            places[name] = Place(first, np.shape(value))
             first += np.size(value)
         choose, interrupt = (
             function and OwnFunction(function, tuple(places[name] for name in _names(function)))
             for function in (self.choose, self.interrupt)
         )
-        values = np.hstack([*parameters.values(), 0.0])
+        values = np.hstack([*map(np.ravel, parameters.values()), 0.0])
         return Controller(choose, interrupt, values, half_a_lot(problem))
 
     def _with(self, changes: dict[str, Any]) -> Self:
@@ -165,12 +169,33 @@ def for_another_process(policies: Iterable[BasePolicy]) -> list[BasePolicy]:
     ]
 
 
+class Place(NamedTuple):
+    """Where a parameter lies in the kernel's `values`."""
+
+    first: int
+    shape: tuple[int, ...]
+
+    @property
+    def source(self) -> str:
+        """The expression that reads it."""
+        if not self.shape:
+            return f"values[{self.first}]"
+        row = f"values[{self.first}:{self.first + math.prod(self.shape)}]"
+        return row if len(self.shape) == 1 else f"{row}.reshape{self.shape}"
+
+    @property
+    def numba_type(self) -> Any:
+        if not self.shape:
+            return numba.float64
+        return numba.types.Array(numba.float64, len(self.shape), "C", readonly=True)
+
+
 @dataclass(frozen=True)
 class OwnFunction:
-    """A user's function, and where each parameter lies in the kernel's `values`: "0" or "1:4"."""
+    """A user's function, and the place of each of its parameters."""
 
     function: Any
-    places: tuple[str, ...]
+    places: tuple[Place, ...]
 
     def compiled(self, signature: Any) -> Any:
         """Machine code for the function as it now reads, with its globals and helpers."""
@@ -203,13 +228,13 @@ class OwnFunction:
 
     def _unpacking(self, function: Any) -> Any:
         """`function` with the kernel's three arguments. Numba needs the call spelt out."""
-        arguments = "".join(f", values[{place}]" for place in self.places)
+        arguments = "".join(f", {place.source}" for place in self.places)
         source = f"lambda items, machine, values: function(items, machine{arguments})"
         return eval(source, {"function": function, "__name__": __name__})
 
     def _compile(self, signature: Any) -> Any:
         jit = numba.njit(boundscheck=True, error_model="numpy", forceinline=True, **_NO_WRAPPERS)
-        kinds = [signature.args[2] if ":" in place else numba.float64 for place in self.places]
+        kinds = [place.numba_type for place in self.places]
         try:
             inner = jit(fresh_copy(self.function))
             inner.compile((*signature.args[:2], *kinds))
@@ -255,13 +280,16 @@ def _checked(name: str, value: Any) -> Any:
         raise ElspError(f"the name {name} is taken by Policy itself: rename that parameter")
     if value is inspect.Parameter.empty:
         raise ElspError(f"the parameter {name} needs a value, as in Policy(function, {name}=...)")
-    if has_names(value):  # The problem will give their order.
+    if has_names(value) or isinstance(as_pandas(value), pd.DataFrame):
+        # The problem will give their order.
         return dict(value) if isinstance(value, Mapping) else as_pandas(value).copy()
     require_no_duration(f"the parameter {name}", value)
     try:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
         array = np.array(np.nan)
-    if array.ndim > 1 or np.isnan(array).any():
-        raise ElspError(f"the parameter {name} must be a number or a list of numbers: {value!r}")
+    if array.ndim > 2 or np.isnan(array).any():
+        raise ElspError(
+            f"the parameter {name} must be a number or a list of numbers, or a matrix: {value!r}"
+        )
     return array if array.ndim else float(array)

@@ -3,7 +3,8 @@
 A lot must last for the T days until the item's next run. With the coefficient of variation v, the
 demand of those days has the variance v^2 T. Demand also leaves each morning, where the schedule's
 flows evenly, which takes a further part of a day with the mean 1/2 and the variance 1/12. We treat
-the sum as normal, with s^2 = v^2 T + 1/12, and keep 1/2 + z s days.
+the sum as normal, with s^2 = v^2 T + 1/12, and keep 1/2 + z s days. Random setups and repairs move
+the next run, and add the variance of their time in T days to s^2.
 
 - Lost sales at the cost p: one more unit costs h T to hold. So z is the newsvendor's fractile,
   Phi(z) = p / (p + h T).
@@ -29,7 +30,8 @@ _LOSS = np.exp(-(_Z**2) / 2) / np.sqrt(2 * np.pi) - _Z * ndtr(-_Z)
 def safety_days(problem: Problem, conditions: Conditions, between_runs: Floats) -> Floats:
     """For each item, from the mean days between its runs."""
     variation = conditions.deviation / problem.demand_rate
-    spread = np.sqrt(variation**2 * between_runs + 1 / 12)
+    variance_a_day = variation**2 + conditions.disruptions.delay_variance(problem, between_runs)
+    spread = np.sqrt(variance_a_day * between_runs + 1 / 12)
     holding, shortage = problem.holding_cost, conditions.shortage_cost
     if conditions.backorders:
         days_short = (1 - problem.load) * between_runs * _share(holding, shortage)
