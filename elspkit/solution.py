@@ -88,6 +88,8 @@ class Solution:
     certificate: "Certificate | None" = None
     # Whether the library computed `stated_bound`, which is then not listed as unchecked.
     _bound_is_ours: bool = False
+    # The time that went into building a schedule from the method's frequencies, for `compare`.
+    _repair_seconds: float = 0.0
 
     def __post_init__(self) -> None:
         if self.runs_as_stated is not None and not isinstance(self.runs_as_stated, bool):

@@ -5,18 +5,22 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from elspkit.base.checks import whole_number
 from elspkit.base.errors import ElspError, ProblemError, ScheduleError
-from elspkit.base.wording import ANSWERS
+from elspkit.base.wording import ANSWERS, per_day
 from elspkit.costs import require_finite_optimum
 from elspkit.methods import DEFAULT_METHOD, METHODS
 from elspkit.methods.basic_period.geng_vickson import performance_index
+from elspkit.methods.best import limit
 from elspkit.methods.own import function_name, own_solution
 from elspkit.methods.records import Method, Variant
 from elspkit.model.groups import listed
 from elspkit.model.problem import Problem
+from elspkit.model.schedule import Schedule
+from elspkit.scheduling.building import build, forget_schedules
 from elspkit.solution import Solution
 from elspkit.variants.catalogue import variants
 
@@ -32,6 +36,8 @@ _COLUMNS = {
     "performance_index": float,
     "cycle_days": float,
     "runs": "Int64",
+    "plain_cost": float,
+    "searched_cost": float,
     "notes": str,
 }
 
@@ -136,10 +142,11 @@ def compare(
     seed : int, default 0
         The seed of any random search. The same seed gives the same result.
     seconds : bool, default False
-        Add a column `seconds`, with each method's wall-clock time. A first call may include
-        compiling, and methods that choose the same frequencies share the work of scheduling them.
+        Add the wall-clock times. `repair_seconds` is the library's, in building a schedule from the
+        method's frequencies, and `seconds` is the rest. A first call may include compiling.
     **options
-        Each goes to the named methods that take it.
+        Each goes to the named methods that take it. A schedule that exceeds `longest_cycle` or
+        `most_runs` gets no cost, and a note that says so.
 
     Returns
     -------
@@ -154,6 +161,10 @@ def compare(
           independent solution to 1 at the common cycle.
         - `cycle_days`, `runs`: the longest cycle of any machine, and the number of runs on all
           machines.
+        - `plain_cost`, `searched_cost`: the cost of that schedule's frequencies when every row's
+          are scheduled in the same way. First they are only spread evenly, and then they get the
+          search of `build_schedule`. Compare choices of frequencies by one of these, since `cost`
+          includes that search for some methods and not for others.
 
     Examples
     --------
@@ -167,14 +178,14 @@ def compare(
     labelled = _labelled(applicable_methods(problem) if methods is None else methods)
     _checked(problem, seed, labelled.values())
     option_defaults([each for each in labelled.values() if isinstance(each, str)], options)
-    rows, index = [], pd.Index(list(labelled), name="method")
+    rows, columns = [], list(_COLUMNS)
     for method in labelled.values():
-        started = perf_counter()
-        rows.append(_row(problem, method, seed, options) | {"seconds": perf_counter() - started})
-    columns = list(_COLUMNS)
+        if seconds:
+            forget_schedules()
+        rows.append(_row(problem, method, seed, options))
     if seconds:
-        columns.append("seconds")
-    return pd.DataFrame(rows, index, columns).astype(_COLUMNS)
+        columns += ["seconds", "repair_seconds"]
+    return pd.DataFrame(rows, pd.Index(list(labelled), name="method"), columns).astype(_COLUMNS)
 
 
 def require_provable(method: NameOrFunction | None) -> None:
@@ -249,23 +260,58 @@ def _row(
 ) -> dict[str, Any]:
     takes = [] if callable(method) else named(method).options
     own = {name: value for name, value in options.items() if name in takes}
+    started = perf_counter()
     try:
         solution = solve(problem, method, seed=seed, **own)
     except ElspError as error:
         answer = ANSWERS[False if isinstance(error, ScheduleError) else None]
-        return {"runs_as_stated": answer, "notes": str(error)}
+        return {"runs_as_stated": answer, "notes": str(error), "seconds": perf_counter() - started}
     row = {
         "formula_cost": solution.formula_cost,
         "runs_as_stated": ANSWERS[solution.runs_as_stated],
         "notes": " ".join(solution.notes),
+        # A user's function may return a solution that it made earlier.
+        "seconds": max(perf_counter() - started - solution._repair_seconds, 0),
+        "repair_seconds": solution._repair_seconds,
     }
     if solution.cost is None:
         return row
-    index = performance_index(problem, solution.cost) if solution.classical else None
-    return row | {
-        "cost": solution.cost,
-        "gap": solution.gap,
-        "performance_index": index,
-        "cycle_days": max(schedule.cycle_days for schedule in solution.schedules),
-        "runs": sum(len(schedule.runs) for schedule in solution.schedules),
-    }
+    row["cycle_days"] = max(schedule.cycle_days for schedule in solution.schedules)
+    row["runs"] = sum(len(schedule.runs) for schedule in solution.schedules)
+    if excess := _excess(solution.schedules, options):
+        note = f"Not ranked: it costs {per_day(solution.cost)}, but has {excess}."
+        return row | {"notes": " ".join([note, *solution.notes])}
+    row["cost"] = solution.cost
+    row["gap"] = solution.gap
+    if solution.classical:
+        row["performance_index"] = performance_index(problem, solution.cost)
+        row |= _costs_of_frequencies(problem, solution.schedules[0], seed, options)
+    if callable(method) and solution._repair_seconds and not solution.runs_as_stated:
+        advice = "That is the library's work, so compare it with the others by searched_cost."
+        row["notes"] = " ".join([*solution.notes, advice])
+    return row
+
+
+def _costs_of_frequencies(
+    problem: Problem, schedule: Schedule, seed: int, options: Mapping[str, Any]
+) -> dict[str, float]:
+    """What the schedule's frequencies would cost, had a user's function returned them."""
+    frequencies = np.array([schedule.frequencies[item] for item in problem.items], dtype=float)
+    try:
+        built = build(problem, frequencies, seed)
+    except ScheduleError:
+        return {}
+    schedules = {"plain_cost": built.plain, "searched_cost": built.schedule}
+    return {name: each.cost for name, each in schedules.items() if not _excess([each], options)}
+
+
+def _excess(schedules: Sequence[Schedule], options: Mapping[str, Any]) -> str | None:
+    """How a schedule exceeds a limit among the options, which only some methods take."""
+    longest = limit("longest_cycle", options.get("longest_cycle"))
+    most = limit("most_runs", options.get("most_runs"))
+    for schedule in schedules:
+        if schedule.cycle_days > longest * (1 + 1e-9):
+            return f"a cycle of {schedule.cycle_days:,.1f} days, and longest_cycle is {longest:g}"
+        if len(schedule.runs) > most:
+            return f"{len(schedule.runs):,} runs, and most_runs is {most:g}"
+    return None

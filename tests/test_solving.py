@@ -10,6 +10,7 @@ from elspkit import ElspError, Schedule
 from elspkit.cli import app
 from elspkit.methods import DEFAULT_METHOD, METHODS
 from elspkit.methods.catalogue import PUBLISHED
+from elspkit.scheduling import building
 from elspkit.solving import applicable_methods, compare
 from tests.helpers import ROOT
 
@@ -126,8 +127,37 @@ def test_the_docs_have_a_row_for_every_method():
     assert [name for name in PUBLISHED if f"\n| `{name}` |" not in page] == []
 
 
-def test_compare_reports_seconds_only_on_request(two_items, monkeypatch):
-    monkeypatch.setattr("elspkit.solving.perf_counter", iter([0, 2, 10, 13, 0, 0, 0, 0]).__next__)
-    methods = ["common-cycle", "saipe"]
-    assert elspkit.compare(two_items, methods, seconds=True)["seconds"].tolist() == [2, 3]
-    assert "seconds" not in elspkit.compare(two_items, methods)
+def test_compare_times_a_method_apart_from_its_repair(bomberger, monkeypatch):
+    now, search = [0], building.reordered
+
+    def take(seconds, result):
+        now[0] += seconds
+        return result
+
+    monkeypatch.setattr("elspkit.solving.perf_counter", lambda: now[0])
+    monkeypatch.setattr(building, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(building, "reordered", lambda *given: take(30, search(*given)))
+    methods = dict.fromkeys(["one", "again"], lambda problem: take(2, [1, 1, 1, 9, *[1] * 6]))
+    table = compare(bomberger, methods, seconds=True)
+    assert table[["seconds", "repair_seconds"]].values.tolist() == [[2, 30], [2, 30]]
+    assert "seconds" not in compare(bomberger, methods)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_copy_of_dobsons_frequencies_ties_with_them(seed):
+    problem = elspkit.benchmark.seeded_problem("plain", 8, seed, utilisation=0.95)
+    frequencies = elspkit.solve(problem, "dobson").schedule.frequencies
+    table = compare(problem, {"dobson": "dobson", "copy": lambda problem: frequencies})
+    theirs, copy = table[["plain_cost", "searched_cost"]].values.tolist()
+    assert theirs == copy
+    assert copy[0] >= copy[1] == table["cost"]["copy"] >= table["formula_cost"]["copy"]
+    assert "searched_cost" in table["notes"]["copy"]
+
+
+def test_a_schedule_beyond_a_limit_is_not_ranked(bomberger):
+    methods = ["best", "segerstedt", "common-cycle"]
+    table = compare(bomberger, methods, longest_cycle=45, effort=0.05)
+    assert table["cost"].dropna().index.tolist() == ["best", "common-cycle"]
+    assert "a cycle of 187.4 days, and longest_cycle is 45" in table["notes"]["segerstedt"]
+    assert pd.isna(table.loc["segerstedt", ["gap", "searched_cost"]]).all()
+    assert "40 runs" in compare(bomberger, methods, most_runs=12, effort=0.05)["notes"].iloc[1]

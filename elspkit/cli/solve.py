@@ -121,7 +121,9 @@ def compare(
     option: Options = None,
     seed: Seed = 0,
     as_json: AsJson = False,
-    seconds: Annotated[bool, typer.Option("--seconds", help="Add each method's time.")] = False,
+    seconds: Annotated[
+        bool, typer.Option("--seconds", help="Add each method's time, and that of its repair.")
+    ] = False,
 ) -> None:
     """Solve by every method, and print each one's formula cost and its schedule's true cost."""
     from elspkit.base.wording import plain_digits
@@ -149,7 +151,7 @@ def compare(
         "runs": str,
     }
     if seconds:
-        formats["seconds"] = "{:.2f}".format
+        formats["seconds"] = formats["repair_seconds"] = "{:.2f}".format
     table = Table(box=None, pad_edge=False)
     table.add_column("method", no_wrap=True)
     for column in formats:

@@ -129,8 +129,10 @@ def setups(
     The positions after the last item's are those of the rules' groups.
     """
     after = np.asarray(sequence, dtype=np.intp)
-    joint = np.reshape([joint_setup(group, problem) for group in rules.groups], (-1, 2)).T
-    own_days, own_money = np.hstack([[problem.setup_time, problem.setup_cost], joint])[:, after]
+    own = np.array([problem.setup_time, problem.setup_cost])
+    if rules.groups:
+        own = np.column_stack([own, *(joint_setup(group, problem) for group in rules.groups)])
+    own_days, own_money = own[:, after]
     days, money = rules.changeover_time, rules.changeover_cost
     return (
         own_days if days is None else days[np.roll(after, 1), after],

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from time import perf_counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from elspkit.model.run import Run
 from elspkit.model.schedule import Schedule
 from elspkit.scheduling.packing import pack, run_lengths
 from elspkit.scheduling.polishing import polish
-from elspkit.scheduling.sequencing import good_sequence
+from elspkit.scheduling.sequencing import even_sequence, reordered
 from elspkit.scheduling.timing import MOST_RUNS_OPTIMISED, zero_switch_timing
 from elspkit.solution import Solution
 
@@ -53,13 +54,12 @@ def build_schedule(problem: Problem, frequencies: PerItem, *, seed: int = 0) -> 
     <Schedule: 40 runs in 187.395 days, 32.0712 per day>
     """
     values = per_item("frequency", frequencies, problem.items)
-    return _build(problem, _whole_frequencies(problem, values), seed)[0]
+    return build(problem, values, seed).schedule
 
 
 def quick_schedule(problem: Problem, frequencies: Integers) -> Schedule:
     """`build_schedule` with a shorter search, which takes a fraction of a second."""
-    whole = _whole_frequencies(problem, frequencies.astype(float))
-    return _build(problem, whole, 0, _QUICK_TRIALS)[0]
+    return build(problem, frequencies.astype(float), 0, _QUICK_TRIALS).schedule
 
 
 def time_sequence(problem: Problem, sequence: Iterable[Any], *, groups: Any = ()) -> Schedule:
@@ -134,14 +134,14 @@ def frequency_solution(
     notes: Iterable[str] = (),
 ) -> Solution:
     """What a method that chooses frequencies returns: their formula cost, and a schedule."""
-    values = per_item("frequency", frequencies, problem.items)
+    values, started = per_item("frequency", frequencies, problem.items), perf_counter()
     try:
-        schedule, packs, remarks = _build(problem, _whole_frequencies(problem, values), seed)
-        schedules = [schedule]
+        built = build(problem, values, seed)
+        schedules, packs, remarks = [built.schedule], built.packs, built.notes
     except ScheduleError as error:
         schedules = []
         packs = None
-        remarks = [f"There is no schedule: {error}."]
+        remarks = (f"There is no schedule: {error}.",)
     return Solution(
         problem=problem,
         method=method,
@@ -149,33 +149,50 @@ def frequency_solution(
         schedules=schedules,
         runs_as_stated=packs,
         notes=(*notes, *remarks),
+        _repair_seconds=perf_counter() - started,
     )
 
 
-def _build(
-    problem: Problem, frequencies: Integers, seed: int, trials: int = _TRIALS
-) -> tuple[Schedule, bool | None, list[str]]:
-    """The schedule, whether equal lots pack, and notes."""
+class Built(NamedTuple):
+    """A schedule for given frequencies, and the `plain` one from which its search started.
+
+    `packs` says whether equal lots fit at equal spacing, and is None if that is unknown.
+    """
+
+    schedule: Schedule
+    plain: Schedule
+    packs: bool | None
+    notes: tuple[str, ...] = ()
+
+
+def build(problem: Problem, frequencies: Floats, seed: int, trials: int = _TRIALS) -> Built:
     whole_number("seed", seed, least=0)
+    return _build(problem, tuple(_whole_frequencies(problem, frequencies)), seed, trials)
+
+
+def forget_schedules() -> None:
+    """So that a method that is timed gets no help from the one before it."""
+    _build.cache_clear()
+
+
+# Methods often agree on the frequencies, and this takes most of their time.
+@lru_cache(maxsize=16)
+def _build(problem: Problem, counts: tuple[int, ...], seed: int, trials: int) -> Built:
+    frequencies = np.array(counts)
     cycle = float(best_cycle(problem, frequencies))
     lengths = run_lengths(problem, frequencies, cycle)
     offsets, settled = pack(frequencies, lengths)
     if offsets is not None:
-        return equal_lots(problem, frequencies, offsets * cycle, cycle), True, []
+        schedule = equal_lots(problem, frequencies, offsets * cycle, cycle)
+        return Built(schedule, schedule, packs=True)
     finding = "Equal lots do not pack" if settled else "The search found no packing of equal lots"
     notes = [f"{finding} in the formula's cycle of {cycle:.5g} days, so the runs are retimed."]
     if frequencies.sum() > MOST_RUNS_OPTIMISED:
         notes.append(f"With more than {MOST_RUNS_OPTIMISED} runs, idle times are not optimised.")
-    return _retimed(problem, tuple(frequencies), seed, trials), False if settled else None, notes
-
-
-# Methods often agree on the frequencies, and this search takes most of their time.
-@lru_cache(maxsize=8)
-def _retimed(problem: Problem, counts: tuple[int, ...], seed: int, trials: int) -> Schedule:
-    frequencies = np.array(counts)
-    lengths = run_lengths(problem, frequencies, float(best_cycle(problem, frequencies)))
-    timing = good_sequence(problem, frequencies, lengths, seed, trials)
-    return polish(problem, timing).schedule(problem)
+    plain = even_sequence(problem, frequencies, lengths)
+    searched = polish(problem, reordered(problem, plain, seed, trials))
+    packs = False if settled else None
+    return Built(searched.schedule(problem), plain.schedule(problem), packs, tuple(notes))
 
 
 def equal_lots(problem: Problem, frequencies: Integers, offsets: Floats, cycle: float) -> Schedule:

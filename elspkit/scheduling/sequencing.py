@@ -1,5 +1,6 @@
 """Choose the order of the runs where equal lots at equal spacing would overlap."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -8,27 +9,32 @@ from elspkit.base.checks import Floats, Integers
 from elspkit.model.problem import Problem
 from elspkit.scheduling.packing import search_gaps
 from elspkit.scheduling.searching import Moves, Order, cheaper, descend
-from elspkit.scheduling.timing import Timing, zero_switch_timing
+from elspkit.scheduling.timing import Timing, TimingModel, zero_switch_timing
 
 _MOST_RUNS_REORDERED = 64
 
 
-def good_sequence(
-    problem: Problem, frequencies: Integers, lengths: Floats, seed: int, trials: int
-) -> Timing:
-    """The better of two nearly even orders, improved by up to `trials` moves of one run."""
-    starts = [
+def even_sequence(problem: Problem, frequencies: Integers, lengths: Floats) -> Timing:
+    """The better of two nearly even orders."""
+    first, second = (
         zero_switch_timing(problem, _nearly_even(frequencies, lengths, widest_first))
         for widest_first in (True, False)
-    ]
-    best = starts[1] if cheaper(starts[1].cost, starts[0].cost) else starts[0]
-    if len(best.sequence) > _MOST_RUNS_REORDERED:
-        return best
+    )
+    return second if cheaper(second.cost, first.cost) else first
+
+
+def reordered(problem: Problem, timing: Timing, seed: int, trials: int) -> Timing:
+    """The timing, improved by up to `trials` moves of one run."""
+    if len(timing.sequence) > _MOST_RUNS_REORDERED:
+        return timing
 
     def cost(order: Order, to_beat: float) -> float:
-        return zero_switch_timing(problem, np.array(order)).cost
+        sequence = np.array(order)
+        if to_beat < math.inf and not TimingModel(problem, sequence).can_beat(to_beat):
+            return math.inf
+        return zero_switch_timing(problem, sequence).cost
 
-    start = tuple(best.sequence.tolist())
+    start = tuple(timing.sequence.tolist())
     moves = partial(Moves, by_place=True)
     order = descend(start, cost, trials, moves, seed=seed, finish_passes=True)
     return zero_switch_timing(problem, np.array(order))

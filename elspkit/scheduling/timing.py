@@ -27,7 +27,8 @@ solves exactly. The cost per day is unimodal in T, so a line search finds its mi
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq, lsq_linear, nnls
@@ -98,7 +99,7 @@ class TimingModel:
         self._slow_starts, self._backorder_cost = slow_starts, rules.backorder_cost
         self._load, self._slopes = problem.load[sequence], holding_slopes(problem)
         setup_days, money = setups(problem, rules, sequence)
-        self.next_setup, self.setup_cost = np.roll(setup_days, -1), float(money.sum())
+        self.next_setup, self.setup_cost = _next(setup_days), float(money.sum())
         self.shortest = float(self.next_setup.sum() / problem.spare_time)
         self.equal_lot_slope = float((self._slopes / np.bincount(sequence)).sum())
 
@@ -123,21 +124,12 @@ class TimingModel:
     def with_idle(self, idle: Floats) -> Timing:
         """The timing with these idle days, in which nothing is slowed or owed."""
         cover = self.least_cover + self.cover_by_gap @ idle
-        cost = _cost(self.problem, self.sequence, self.setup_cost, cover)
+        cost = _cost(self._slopes, self.sequence, self.setup_cost, cover)
         return Timing(self.sequence, cover, idle, cost)
 
     def improve(self, idle: Floats, cycle: float, longest_cycle: float = np.inf) -> Timing:
         """The fast path: the best timing, from a first guess of the idle days and their cycle."""
-        sequence = self.sequence
-        # Each item's covers add up to T, which turns -lam T into a target for every cover.
-        target_by_cost = 1 / (2 * np.bincount(sequence)[sequence] * self.equal_lot_slope)
-        weights = np.sqrt(self._slopes[sequence] / self._slopes.max())
-        matrix = weights[:, None] * self.cover_by_gap
-
-        def best_idle(trial_cost: float) -> Floats:
-            shortfall = weights * (trial_cost * target_by_cost - self.least_cover)
-            return cycle * _least_squares(matrix, shortfall / cycle)
-
+        sequence, best_idle = self.sequence, partial(self._best_idle, cycle=cycle)
         best = self.with_idle(idle)
         for _ in range(50):
             trial = self.with_idle(best_idle(best.cost))
@@ -153,6 +145,18 @@ class TimingModel:
         lam = brentq(lambda lam: best_idle(lam).sum() - most_idle, 0, 2 * best.cost, rtol=1e-13)
         idle = best_idle(lam)
         return self.with_idle(idle * min(1, most_idle / max(idle.sum(), 1e-300)))
+
+    def can_beat(self, cost: float) -> bool:
+        """Whether the fast path would end below this cost per day. One of its steps tells."""
+        return self.with_idle(self._best_idle(cost, self.economic_cycle())).cost < cost
+
+    def _best_idle(self, trial_cost: float, cycle: float) -> Floats:
+        """Dinkelbach's step: the idle days for `lam`. The `cycle` only scales the numbers."""
+        # Each item's covers add up to T, which turns -lam T into a target for every cover.
+        target_by_cost = 1 / (2 * np.bincount(self.sequence)[self.sequence] * self.equal_lot_slope)
+        weights = np.sqrt(self._slopes[self.sequence] / self._slopes.max())
+        shortfall = weights * (trial_cost * target_by_cost - self.least_cover)
+        return cycle * _least_squares(weights[:, None] * self.cover_by_gap, shortfall / cycle)
 
     def in_cycle(self, cycle: float) -> Timing:
         """The best timing in a cycle of this many days, which the setups must fit into."""
@@ -212,7 +216,7 @@ def zero_switch_timing(
     Past `MOST_RUNS_OPTIMISED` runs it is only a runnable one: the idle time is shared out in
     proportion to `idle_pattern`, or evenly.
     """
-    next_setup, spare = np.roll(problem.setup_time[sequence], -1), problem.spare_time
+    next_setup, spare = _next(problem.setup_time[sequence]), problem.spare_time
     guess = min(float(best_cycle(problem, np.bincount(sequence))), longest_cycle)
     cycle = max(guess, next_setup.sum() / spare)
     pattern = np.ones(len(sequence)) if idle_pattern is None else idle_pattern + 1e-12 * cycle
@@ -220,7 +224,7 @@ def zero_switch_timing(
     if len(sequence) <= MOST_RUNS_OPTIMISED:
         return TimingModel(problem, sequence).improve(idle, cycle, longest_cycle)
     cover = _iterated_cover(problem, sequence, next_setup + idle, cycle)
-    cost = _cost(problem, sequence, problem.setup_cost[sequence].sum(), cover)
+    cost = _cost(holding_slopes(problem), sequence, problem.setup_cost[sequence].sum(), cover)
     return Timing(sequence, cover, idle, cost)
 
 
@@ -242,15 +246,20 @@ def lay_out(
 
 def next_runs(sequence: Integers) -> Integers:
     """For each run, the position of its item's next run, counting on into the next cycle."""
-    twice = np.argsort(np.tile(sequence, 2), kind="stable")
+    twice = np.argsort(np.concatenate((sequence, sequence)), kind="stable")
     following = np.empty_like(twice)
-    following[twice] = np.roll(twice, -1)
+    following[twice] = _next(twice)
     return following[: len(sequence)]
 
 
-def _cost(problem: Problem, sequence: Integers, setup_cost: float, cover: Floats) -> float:
-    cycle = cover.sum() / len(problem)
-    return float((setup_cost + holding_slopes(problem)[sequence] @ cover**2) / cycle)
+def _next(values: Any) -> Any:
+    """`np.roll(values, -1)` in a fifth of the time, which counts in a search over orders."""
+    return np.concatenate((values[1:], values[:1]))
+
+
+def _cost(slopes: Floats, sequence: Integers, setup_cost: float, cover: Floats) -> float:
+    cycle = cover.sum() / len(slopes)
+    return float((setup_cost + slopes[sequence] @ cover**2) / cycle)
 
 
 def _iterated_cover(problem: Problem, sequence: Integers, gaps: Floats, cycle: float) -> Floats:

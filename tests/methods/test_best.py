@@ -1,3 +1,4 @@
+import re
 import signal
 import threading
 import time
@@ -145,3 +146,13 @@ def test_the_search_compiles_where_no_folder_can_hold_a_cache(monkeypatch):
 def test_bad_options(bomberger, options, message):
     with pytest.raises(ElspError, match=message):
         best(bomberger, 0, **options)
+
+
+def test_a_much_shorter_cycle_is_offered_and_can_be_had():
+    problem = elspkit.benchmark.seeded_problem("plain", 8)
+    solution = elspkit.solve(problem, effort=0.3)
+    (note,) = solution.notes
+    extra, runs = re.search(r"costs ([\d.]+)% more.*most_runs=(\d+)", note).groups()
+    assert 2 * int(runs) <= len(solution.schedule.runs) and float(extra) <= 2
+    short = elspkit.solve(problem, effort=0.3, most_runs=int(runs))
+    assert 100 * (short.cost / solution.cost - 1) <= float(extra) + 0.05

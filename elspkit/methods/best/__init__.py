@@ -9,7 +9,7 @@ the gap to the lower bound is certain.
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from threadpoolctl import threadpool_limits
 
@@ -42,7 +42,8 @@ def best(
     """Search sequences and frequencies for the cheapest schedule, with time-varying lot sizes.
 
     The seed and the effort fix the result, unless the search is stopped. Ctrl-C stops it like the
-    time limit.
+    time limit. If it met a cycle with at most half the runs that costs at most 2% more, a note
+    offers that.
 
     Parameters
     ----------
@@ -85,7 +86,10 @@ def best(
         search = Search(problem, seed, limits, workers, progress or (lambda done, cost: None))
         with workers:
             search.run(work, rivals.pop("segerstedt"), list(rivals.values()))
-    solution = stated_solution(problem, "best", search.best, search.best.cost, workers.notes)
+    notes = workers.notes
+    if alternative := search.short_alternative():
+        notes.append(alternative)
+    solution = stated_solution(problem, "best", search.best, search.best.cost, notes)
     return replace(solution, details=workers.details)
 
 
@@ -99,6 +103,7 @@ def limit(name: str, value: float | None) -> float:
     return math.inf if value is None else number(name, value)
 
 
+@lru_cache(maxsize=32)  # A study often solves one problem under several limits.
 def _schedule_by(name: str, problem: Problem, seed: int) -> Schedule | None:
     try:
         return PUBLISHED[name].function(problem, seed).schedule

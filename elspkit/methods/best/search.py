@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from elspkit.base.wording import plain_digits
 from elspkit.bounds import capacity_bound
 from elspkit.methods.best.annealing import Arrangement, Limits, anneal
 from elspkit.methods.best.starts import CycleLengths, layout_of, most_runs_searched
@@ -24,6 +25,7 @@ _MOVES, _MOVES_A_RUN, _FRESH_STARTS = 600_000, 400, 24
 # starting temperature.
 _ROUNDS = ((0.45, 1, 0.08), (0.25, 1 / 3, 0.04), (0.2, 1 / 6, 0.02), (0.1, 1 / 12, 0.01))
 _MOST_RUNS_POLISHED = 100
+_NEARLY = 0.02  # what a much shorter cycle may add to the cost, and still be worth a note
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,13 @@ class _Candidate:
     timing: Timing | None = None
 
     @property
+    def runs(self) -> int:
+        return len(self.layout.sequence)
+
+    @property
     def rank(self) -> float:
         """The cost, with a tie broken in favour of fewer runs."""
-        return self.cost * (1 + 1e-8 * len(self.layout.sequence))
+        return self.cost * (1 + 1e-8 * self.runs)
 
 
 class Search:
@@ -80,6 +86,24 @@ class Search:
             elif number == len(_ROUNDS) - 2:
                 self._adopt(rivals)
         self._polish(effort)
+
+    def short_alternative(self) -> str | None:
+        """A note on any cycle that costs nearly as little, with at most half the runs."""
+        short = [
+            each
+            for each in self._candidates
+            if each.cost <= self._cost * (1 + _NEARLY) and 2 * each.runs <= len(self.best.runs)
+        ]
+        if not short:
+            return None
+        chosen = min(short, key=lambda each: (each.runs, each.cost))
+        timed = chosen.timing.schedule(self._problem) if chosen.timing else chosen.layout
+        extra = max(chosen.cost / self._cost - 1, 0)
+        return (
+            f"A shorter cycle, of {chosen.runs:,} runs in {plain_digits(timed.cycle_days, ',.3g')} "
+            f"days, costs {extra:.1%} more. For one like it, give most_runs={chosen.runs} "
+            f"(--most-runs {chosen.runs})."
+        )
 
     def _start(self, rivals: Sequence[Rival]) -> Iterator[Schedule | None]:
         """Start the rivals, as one task: Python code would run no faster on two threads."""

@@ -120,7 +120,9 @@ def joint_runs(
         within = "before it was stopped" if workers.reason else f"within {runs:g} runs"
         raise ElspError(f"the search found no schedule {within}")
     (schedule, cost), bound = found, joint_bound(problem, kinds.rules.groups)
-    notes = workers.notes or list(apart.notes if apart else ())
+    notes = workers.notes
+    if not notes and apart and "stopped_by" in apart.details:
+        notes = list(apart.notes[:1])
     unused = [name for name in schedule._groups if all(r.item != name for r in schedule.runs)]
     if unused and not workers.reason:
         notes.append(f"The search found no gain in joint runs of {', '.join(unused)}.")
