@@ -21,9 +21,13 @@ def files_in(folder: Path, pattern: str) -> list[Path]:
     )
 
 
-def compendium_root() -> Path:
+def find_compendium() -> Path | None:
     """The nearest folder, from the working one upwards, that holds the published numbers."""
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / PUBLISHED).is_dir():
-            return folder
+    folders = (Path.cwd(), *Path.cwd().parents)
+    return next((folder for folder in folders if (folder / PUBLISHED).is_dir()), None)
+
+
+def compendium_root() -> Path:
+    if root := find_compendium():
+        return root
     raise ElspError(f"this is not an elspkit compendium: there is no {PUBLISHED} here or above")

@@ -1,5 +1,6 @@
 """The steps that dvc.yaml and CI call: `python -m elspkit.pipeline --help`."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -18,6 +19,7 @@ def run(notebook: Path) -> None:
     # jsonschema imports this if JupyterLab has brought it. That takes two seconds, for a check of
     # web addresses that no notebook needs.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    gc.disable()  # This process leaves little garbage, and looking for it slows the imports.
     from elspkit.pipeline.notebook import run_notebook
 
     with plain_errors():

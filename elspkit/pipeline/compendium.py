@@ -9,7 +9,8 @@ from elspkit.base.layout import LIBRARY_STAMP, files_in
 from elspkit.base.writing import replacing, write_text
 
 _PACKAGE = Path(__file__).parents[1]
-_FOLDERS, _FILES = ("notebooks", "data"), ("dvc.yaml", "params.yaml", ".dvc/config", ".dvcignore")
+_FOLDERS = ("notebooks", "data")
+_FILES = ("dvc.yaml", "params.yaml", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore")
 # A stage's `deps` open with these, which a copy does not have.
 _LIBRARY_DEPS = b"requirements.lock, elspkit,"
 

@@ -6,10 +6,13 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from elspkit.base.layout import files_in
+from elspkit.base.layout import EXPORTED, files_in
 
 _PICTURES = "figures/**/*.png"
-_GENERATED = ("results/**/*", _PICTURES, "metrics/*.json", "docs/replication.md", "README.md")
+_GENERATED = (
+    *("results/**/*", _PICTURES, f"{EXPORTED.as_posix()}/**/*", "metrics/*.json"),
+    *("docs/replication.md", "README.md"),
+)
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # Results are saved to six digits, and the last may differ between processors.
 _RELATIVE, _ABSOLUTE = 2e-5, 1e-9
@@ -18,7 +21,7 @@ _SHARE_OF_PIXELS, _SHADE = 0.002, 0.03
 
 
 def differences(committed: Path, fresh: Path) -> Iterator[str]:
-    """A sentence for each file that is stale. Of figures, only the names are compared."""
+    """A sentence for each file that is stale. Of figures and exports, only names are compared."""
     old, new = (
         {path.relative_to(root) for pattern in _GENERATED for path in files_in(root, pattern)}
         for root in (committed, fresh)
@@ -26,7 +29,7 @@ def differences(committed: Path, fresh: Path) -> Iterator[str]:
     yield from (f"{path} is no longer produced" for path in sorted(old - new))
     yield from (f"{path} is produced but not committed" for path in sorted(new - old))
     for path in sorted(old & new):
-        if path.suffix == ".png":
+        if path.suffix in (".png", ".pdf", ".tex"):
             continue
         before, after = (
             (root / path).read_text(encoding="utf-8").splitlines() for root in (committed, fresh)
@@ -38,11 +41,14 @@ def differences(committed: Path, fresh: Path) -> Iterator[str]:
 
 
 def keep_same_pictures(committed: Path, fresh: Path) -> None:
-    """Give each fresh picture the bytes of the committed one, if they differ only by rounding."""
+    """Give a fresh picture and its PDF the committed bytes, if only rounding changed it."""
     for new in files_in(fresh, _PICTURES):
         old = committed / new.relative_to(fresh)
-        if old.is_file() and old.read_bytes() != new.read_bytes() and _same_picture(old, new):
+        if old.is_file() and (old.read_bytes() == new.read_bytes() or _same_picture(old, new)):
             shutil.copyfile(old, new)
+            drawing = EXPORTED / new.parent.name / f"{new.stem}.pdf"
+            if (committed / drawing).is_file():
+                shutil.copyfile(committed / drawing, fresh / drawing)
 
 
 def _same_picture(*files: Path) -> bool:

@@ -4,6 +4,7 @@ import os
 import site
 import sys
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from importlib.util import source_from_cache
 from pathlib import Path
@@ -14,8 +15,8 @@ from elspkit.pipeline.repository import Stage, open_repo
 
 WATCHER = Path(__file__).with_name("watcher.py")
 _PACKAGE = Path(__file__).resolve().parents[1]
-# Outside the compendium, only a file that may hold an instance counts.
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+# Outside the compendium, only a file that may hold an instance or a simulation counts.
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".nc")
 _MOST_NAMED = 4
 
 
@@ -39,7 +40,8 @@ def paths(entries: list[Any]) -> set[Path]:
 
 def check(notebook: Path, root: Path, inputs: set[Path], stage: Stage, started: float) -> None:
     """Raise if an input is not among the stage's `deps`, or was edited since the run started."""
-    deps = paths(stage.deps)
+    # Its `params` stand for parts of params.yaml, and a notebook that opens the file sees it all.
+    deps = paths([each for each in stage.deps if not getattr(each, "params", None)])
     missing = sorted(
         (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
         for path in inputs | {notebook.resolve()}
@@ -53,9 +55,22 @@ def check(notebook: Path, root: Path, inputs: set[Path], stage: Stage, started: 
             "in dvc.yaml. An instance can also go in data/instances/, which is declared."
         )
     # DVC takes its hashes after the run, and would vouch for an edit that the run never saw.
-    for path in inputs | deps:
+    for path in inputs | paths(stage.deps):
         if path.is_file() and started < path.stat().st_mtime <= time.time():
             raise ElspError(f"{path} was edited while the stage ran: run it again")
+
+
+def require_declared(section: str, names: Collection[str], stage: Stage, root: Path) -> None:
+    """Raise unless the stage depends on these parameters of a section of params.yaml."""
+    declared = set(stage.tracked_vars.get("params.yaml", ()))  # those that dvc.yaml itself reads
+    for entry in stage.deps:
+        if paths([entry]) == {(root / "params.yaml").resolve()}:
+            declared.update(getattr(entry, "params", None) or [section])
+    if section not in declared and any(f"{section}.{name}" not in declared for name in names):
+        raise ElspError(
+            f"the section {section} of params.yaml is not among its stage's `params`, so an edit "
+            f"there would go unnoticed.\nAdd `params: [{section}]` to the stage in dvc.yaml."
+        )
 
 
 def used(record: Path, root: Path) -> set[Path]:

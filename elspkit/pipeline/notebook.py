@@ -18,7 +18,7 @@ from elspkit.base.layout import EXECUTED, EXPORTED, METRICS
 from elspkit.pipeline import inputs
 from elspkit.pipeline.folders import replace_folders, require_replaceable
 from elspkit.pipeline.freshness import keep_same_pictures
-from elspkit.pipeline.parameters import INJECTED, with_parameters
+from elspkit.pipeline.parameters import INJECTED, section_of, with_parameters
 
 _STAGING, _RECORD = Path("build/staging"), "inputs.txt"
 _LONGEST_ERROR = 6  # lines
@@ -33,6 +33,8 @@ def run_notebook(notebook: Path, root: Path, output: Path) -> None:
     staging = (output / _STAGING / key).resolve()
     content = with_parameters(notebook, root, staging)
     stage = inputs.stage_of(notebook, root)
+    if stage:
+        inputs.require_declared(key, section_of(notebook, root), stage, root)
     folders = [Path(folder, key) for folder in ("results", "figures", EXPORTED)]
     saved = [*folders, METRICS / f"{key}.json"]
     try:

@@ -26,16 +26,22 @@ def read_yaml(path: Path) -> Any:
         raise ElspError(f"{path.name} cannot be read: {error}") from None
 
 
+def section_of(notebook: Path, root: Path) -> dict[str, Any]:
+    """The notebook's parameters in params.yaml."""
+    sections = read_yaml(root / "params.yaml")
+    values = (sections.get(notebook.stem) or {}) if isinstance(sections, dict) else None
+    if not isinstance(values, dict):
+        raise ElspError(f"params.yaml: the section {notebook.stem} must be lines of `name: value`")
+    return values
+
+
 def with_parameters(notebook: Path, root: Path, output: Path) -> Any:
     """The notebook, with a cell that sets its parameters after the one tagged `parameters`."""
     content = _read(notebook)
     cells = [cell for cell in content.cells if INJECTED not in cell.metadata.get("tags", ())]
     tagged = [i for i, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", ())]
     known = _assigned(cells[tagged[0]].source, notebook) - {"output"} if tagged else set()
-    sections = read_yaml(root / "params.yaml")
-    values = (sections.get(notebook.stem) or {}) if isinstance(sections, dict) else None
-    if not isinstance(values, dict):
-        raise ElspError(f"params.yaml: the section {notebook.stem} must be lines of `name: value`")
+    values = section_of(notebook, root)
     if unknown := set(map(str, values)) - known:
         raise ElspError(
             f"params.yaml: {notebook.stem} has no parameter {min(unknown)!r}: "

@@ -1,5 +1,6 @@
 """Show computed cells beside the published ones, in a notebook or on a page."""
 
+import sys
 from collections import Counter
 from html import escape
 from itertools import count
@@ -8,7 +9,8 @@ from string import ascii_lowercase
 
 import pandas as pd
 
-from elspkit.base.wording import plain_digits, without_math
+from elspkit.base.wording import without_math
+from elspkit.replication.formatting import SAVED_DIGITS
 from elspkit.replication.ledger import BETWEEN_NOTES, Entry
 
 # Translucent, so that they work on light and dark pages. A mark repeats each colour's message.
@@ -16,13 +18,19 @@ _TINTS = {"differs": "#D55E0038", "reproduced-after-erratum": "#E69F0030"}
 _MARKS = {"differs": "≠", "reproduced-after-erratum": "†", "close": "≈"}
 
 
-def show(kind: str, content: str, **metadata: object) -> None:
-    """Put content of that MIME type in the cell's output."""
-    # IPython comes with the compendium, and the library does without it.
-    from IPython.display import display
+def show(kind: str, content: str, plain: str, **metadata: object) -> None:
+    """Put content of that MIME type in a notebook's output. A script prints the `plain` text."""
+    if in_notebook():
+        from IPython.display import display
 
-    plain = content if kind.startswith("text/") else "<Figure>"
-    display({kind: content, "text/plain": plain}, metadata={kind: metadata}, raw=True)
+        display({kind: content, "text/plain": plain}, metadata={kind: metadata}, raw=True)
+    else:
+        print(plain)
+
+
+def in_notebook() -> bool:
+    """IPython comes with the compendium, and the library does without it."""
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 
 def as_printed(entry: Entry) -> str:
@@ -39,7 +47,10 @@ def as_printed(entry: Entry) -> str:
     more = 0 if value == round(value, decimals) else 1
     while more and abs(value) * 10 ** (decimals + more) < 10:  # Keep two significant digits.
         more += 1
-    return f"{value:.{decimals + more}f}"
+    shown = decimals + more
+    if abs(value) >= 1:  # Zeros past the saved digits would be false.
+        shown = min(shown, max(SAVED_DIGITS - len(str(int(abs(value)))), 0))
+    return f"{value:.{shown}f}"
 
 
 def table_html(title: str, corner: str, entries: list[Entry]) -> str:
@@ -75,9 +86,23 @@ def claims_html(entries: list[Entry]) -> str:
     return _with_footnotes(header, body, letters)
 
 
-def plain_html(frame: pd.DataFrame) -> str:
+def plain_html(table: pd.DataFrame, caption: str) -> str:
     """A table of our own, which has nothing to be compared with."""
-    return without_math(frame.to_html(float_format=plain_digits, na_rep="", border=0))
+    title = f"<p><b>{escape(caption)}</b></p>" if caption else ""
+    flat = table.reset_index(allow_duplicates=True)
+    return without_math(title + flat.to_html(index=False, border=0))
+
+
+def plain_text(table: pd.DataFrame, caption: str) -> str:
+    """The same for a script."""
+    text = table.reset_index(allow_duplicates=True).to_string(index=False)
+    return f"{caption}\n{text}" if caption else str(text)
+
+
+def comparison_text(entries: list[Entry]) -> str:
+    """For a script: a line for each cell."""
+    table = pd.DataFrame(entries, columns=Entry._fields)
+    return str(table[["row", "column", "published", "computed", "verdict"]].to_string(index=False))
 
 
 def _worth(entry: Entry) -> str:

@@ -16,10 +16,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from elspkit.base.errors import ElspError
-from elspkit.base.layout import EXPORTED, METRICS, PUBLISHED, compendium_root
+from elspkit.base.layout import EXPORTED, METRICS, PUBLISHED, compendium_root, find_compendium
 from elspkit.base.writing import replacing, write_text
 from elspkit.files.sheets import guarded
-from elspkit.replication.display import claims_html, plain_html, show, table_html
+from elspkit.replication.display import (
+    claims_html,
+    comparison_text,
+    plain_html,
+    plain_text,
+    show,
+    table_html,
+)
+from elspkit.replication.formatting import SAVED_DIGITS, formatted
 from elspkit.replication.latex import latex_table
 from elspkit.replication.ledger import FIGURE_NOTE, MATCHES, SPREAD, Entry, compare, exhibit_path
 from elspkit.replication.prose import markdown, say
@@ -30,6 +38,8 @@ _NUMBERS = re.compile(r"(-?(\d[\d.]*(e[-+]?\d+)?|inf)( |$))*")
 
 class Exhibits:
     """Shows a notebook's tables, figures and claims. In the pipeline it saves them, with metrics.
+
+    It also works in a script, where it prints text.
 
     Parameters
     ----------
@@ -43,8 +53,9 @@ class Exhibits:
 
     def __init__(self, key: str, output: str | None = None) -> None:
         self._key, self._output = key, None if output is None else Path(output)
-        folder = compendium_root() / PUBLISHED / key
-        self._paper = Paper.read(folder) if folder.exists() else None
+        root = find_compendium()
+        is_paper = root is not None and (root / PUBLISHED / key).exists()
+        self._paper = Paper.read(compendium_root() / PUBLISHED / key) if is_paper else None
         self._claims: dict[str, Any] = {}
         self._claim_spreads: dict[str, Any] = {}
         self._metrics: dict[str, float | None] = {}
@@ -76,8 +87,15 @@ class Exhibits:
         *,
         replications: pd.DataFrame | None = None,
         caption: str = "",
+        labels: Mapping[Any, str] | None = None,
+        digits: int | Mapping[Any, int] | None = None,
+        percent: Any = (),
+        intervals: Mapping[Any, Any] | None = None,
     ) -> None:
-        """Show and save a table.
+        """Show a table, and save it as CSV and as LaTeX.
+
+        The CSV has the frame's own labels, and its values to six digits. The last four options
+        shape only the LaTeX and what is shown.
 
         Parameters
         ----------
@@ -90,19 +108,31 @@ class Exhibits:
             in their central 95% is `close`.
         caption : str, optional
             Plain text for the LaTeX table. By default the paper's title for it, or else its name.
+        labels : mapping, optional
+            Plain text in place of the label of a column or a row, or the name of the index.
+        digits : int or mapping, optional
+            The decimals of all columns, or by column. By default a column's typical value gets four
+            significant digits, or its interval two.
+        percent : label or list of them, optional
+            The columns whose fractions are set as per cents: 0.107 becomes 10.7%.
+        intervals : mapping, optional
+            For a column of means, the column of their intervals' half-widths. The two are set in
+            one cell, as mean ± half-width. Columns such as `total` and `total_ci` need no entry.
         """
+        readable = formatted(frame, labels, digits, percent, intervals)
         table, spreads = _csv(frame), {}
-        self._save(name, table, caption)
+        self._save(name, table, readable, caption)
         if replications is not None:
             rows = replications.groupby(level=0, sort=False)
             spreads = self._save_spreads(name, rows.agg(_central))
         if self._paper is None or name not in self._paper.exhibits:
-            show("text/html", plain_html(frame))
+            show("text/html", plain_html(readable, caption), plain_text(readable, caption))
             return
         entries = compare(self._paper, name, parse_cells(table), self._paper.printed(name), spreads)
         self._count_matches(entries)
         title = f"{exhibit_label(name)}: {self._paper.exhibits[name]}"
-        show("text/html", table_html(title, str(frame.index.name or ""), entries))
+        html = table_html(title, str(frame.index.name or ""), entries)
+        show("text/html", html, f"{title}\n{comparison_text(entries)}")
 
     def claims(
         self, values: Mapping[str, Any], *, replications: Mapping[str, Any] | None = None
@@ -123,14 +153,15 @@ class Exhibits:
         }
         computed = {(row, "value"): _text(value) for row, value in values.items()}
         self._claims.update(values)
-        self._save("text", _csv(_column(self._claims)))
+        claims = _column(self._claims)
+        self._save("text", _csv(claims), formatted(claims))
         spreads = {}
         if replications:
             self._claim_spreads |= {row: _central(each) for row, each in replications.items()}
             spreads = self._save_spreads("text", _column(self._claim_spreads))
         entries = compare(self._paper, "text", computed, printed, spreads)
         self._count_matches(entries)
-        show("text/html", claims_html(entries))
+        show("text/html", claims_html(entries), comparison_text(entries))
 
     def metrics(self, **values: float) -> None:
         """Save headline numbers in metrics/<key>.json, by which DVC compares experiments.
@@ -197,7 +228,8 @@ class Exhibits:
         # Journals refuse Matplotlib's default, Type 3 fonts. Type 42 is TrueType.
         with replacing(exported) as draft, plt.rc_context({"pdf.fonttype": 42}):
             figure.savefig(draft, metadata={"CreationDate": None})
-        show("image/png", b64encode(picture.read_bytes()).decode(), width=round(figure.bbox.width))
+        content = b64encode(picture.read_bytes()).decode()
+        show("image/png", content, f"<Figure {name}>", width=round(figure.bbox.width))
         plt.close(figure)
 
     def _count_matches(self, entries: list[Entry]) -> None:
@@ -210,12 +242,13 @@ class Exhibits:
 
     def _save_spreads(self, name: str, ranges: pd.DataFrame) -> Cells:
         table = _csv(ranges)
-        self._save(name + SPREAD, table, f"{self._title(name)}: the central 95% of replications")
+        caption = f"{self._title(name)}: the central 95% of replications"
+        self._save(name + SPREAD, table, formatted(ranges), caption)
         return parse_cells(table)
 
-    def _save(self, name: str, table: str, caption: str = "") -> None:
+    def _save(self, name: str, table: str, readable: pd.DataFrame, caption: str = "") -> None:
         if self._output is not None:
-            latex = latex_table(table, caption or self._title(name), f"tab:{self._key}:{name}")
+            latex = latex_table(readable, caption or self._title(name), f"tab:{self._key}:{name}")
             write_text(self._output / exhibit_path(self._key, name), _without_formulas(table))
             write_text(self._output / EXPORTED / self._key / f"{name}.tex", latex)
             self.metrics()  # Its stage promises the file, even if the notebook states none.
@@ -261,4 +294,6 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if pd.isna(value):
         return ""
-    return repr(float(f"{value:.6g}") + 0.0) if isinstance(value, float) else str(value)
+    return (
+        repr(float(f"{value:.{SAVED_DIGITS}g}") + 0.0) if isinstance(value, float) else str(value)
+    )

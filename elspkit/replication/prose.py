@@ -19,7 +19,7 @@ def say(prose: str) -> None:
     prose : str
         Usually an f-string. The indentation that its lines share is removed.
     """
-    show("text/markdown", markdown(prose))
+    show("text/markdown", markdown(prose), dedent(prose).strip())
 
 
 def markdown(prose: str) -> str:

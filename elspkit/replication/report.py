@@ -23,6 +23,7 @@ from elspkit.replication.published import Note, Paper, correction, papers
 
 LEDGER, REPORT = Path("results/ledger.csv"), Path("docs/replication.md")
 _SCORECARD = re.compile(r"(?<=<!-- scorecard -->\n).*?(?=<!-- /scorecard -->)", re.DOTALL)
+CITED_FILE = re.compile(r"results/\w+/(\w+\.csv)")  # in a note
 _MOST_CELLS_LISTED = 8
 # The lists of a paper's section, and the kinds of note in each.
 _LISTS = {
@@ -129,10 +130,8 @@ def _section_link(paper: Paper) -> str:
 def _paper_section(paper: Paper, ledger: pd.DataFrame) -> list[str]:
     exhibits = []
     for name, title in paper.exhibits.items():
-        counts = ledger.loc[ledger["exhibit"] == name, "verdict"].value_counts()
         link = f"[{exhibit_label(name)}](../{exhibit_path(paper.key, name).as_posix()})"
-        verdicts = ", ".join(f"{counts[name]} {name}" for name in VERDICTS if name in counts)
-        exhibits.append((link, title, verdicts))
+        exhibits.append((link, title, verdicts_in_words(ledger[ledger["exhibit"] == name])))
     blocks = [f"## {paper.heading}", paper.citation]
     if paper.finding:
         blocks.append(f"**Finding.** {paper.finding}")
@@ -154,16 +153,27 @@ def _paper_section(paper: Paper, ledger: pd.DataFrame) -> list[str]:
     return blocks
 
 
+def verdicts_in_words(cells: pd.DataFrame) -> str:
+    """The counts of an exhibit's verdicts, and what its matches are evidence of."""
+    counts = cells["verdict"].value_counts()
+    words = ", ".join(f"{counts[name]} {name}" for name in VERDICTS if name in counts)
+    matches = cells.loc[cells["verdict"].isin(MATCHES), "evidence"].value_counts()
+    evidence = ", ".join(f"{matches[kind]} {kind}" for kind in EVIDENCE if kind in matches)
+    return f"{words} (evidence of the matches: {evidence})" if evidence else words
+
+
 def _note_list(paper: Paper, notes: list[Note]) -> str:
     """A bullet for each text, with all the exhibits that it concerns."""
     concerned: dict[tuple[str, str], list[str]] = {}
     for note in notes:
         names = fnmatch.filter(paper.exhibits, note.exhibit)
         concerned.setdefault((note.kind, note.text), []).extend(names)
-    return "\n".join(
-        f"- **{_labels(names)}{f' (`{kind}`)' if kind in EVIDENCE else ''}.** {text}"
-        for (kind, text), names in concerned.items()
-    )
+    bullets = []
+    for (kind, text), names in concerned.items():
+        evidence = f" (`{kind}`)" if kind in EVIDENCE else ""
+        linked = CITED_FILE.sub(r"[\1](../\g<0>)", text)
+        bullets.append(f"- **{_labels(names)}{evidence}.** {linked}")
+    return "\n".join(bullets)
 
 
 def _reason(paper: Paper, notes: str) -> str:

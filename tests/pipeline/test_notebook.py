@@ -1,5 +1,6 @@
 import json
 import py_compile
+import shutil
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 
 from elspkit import ElspError
 from elspkit.pipeline.notebook import run_notebook
+from tests.helpers import ROOT
 
 SAVE = """
 import pandas as pd
@@ -90,6 +92,24 @@ def test_undeclared_data_is_found_under_plain_dvc_however_the_stage_is_written(c
     result = compendium.dvc("repro", "study")
     assert result.returncode != 0
     assert "plant.csv, which its stage does not declare" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("cell", "params", "complaint"),
+    [
+        ("", "[other]", "the section mine of params.yaml is not among"),
+        ("open('params.yaml').close()", "[mine]", "used params.yaml, which its stage does not"),
+        ("import elspkit; elspkit.simulation.load_runs('a.nc')", "[mine.size]", "used a.nc, which"),
+    ],
+)
+def test_undeclared_parameters_and_saved_runs_are_found(compendium, cell, params, complaint):
+    compendium.notebook(cell)
+    shutil.copy(ROOT / "tests/data/simulation_v1.nc", "a.nc")
+    compendium.write(
+        "dvc.yaml", f"stages: {{mine: {{cmd: x, deps: [mine.ipynb], params: {params}}}}}"
+    )
+    with pytest.raises(ElspError, match=complaint):
+        run(compendium, "{size: 2}")
 
 
 def test_a_dead_kernel_is_reported_with_its_cell(compendium):

@@ -58,6 +58,10 @@ def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
     assert "elspkit" not in stages["ledger"]["deps"]
     plain = [sys.executable, "-m", "dvc", "stage", "list", "--fail"]
     assert "paper@review" in subprocess.check_output(plain, cwd=tmp_path, text=True)
+    subprocess.run(["git", "init", "--quiet"], cwd=tmp_path, check=True)
+    listing = ["git", "ls-files", "--others", "--exclude-standard", ".dvc"]
+    seen = subprocess.check_output(listing, cwd=tmp_path, text=True).split()
+    assert sorted(seen) == [".dvc/.gitignore", ".dvc/config"]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

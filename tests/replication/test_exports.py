@@ -93,6 +93,8 @@ def test_a_committed_picture_stays_if_the_new_one_differs_only_by_rounding(tmp_p
     assert drawn != old.read_bytes()
     keep_same_pictures(tmp_path / "old", tmp_path / "new")
     assert new.read_bytes() == (old.read_bytes() if kept else drawn)
+    pdfs = {path.read_bytes() for path in tmp_path.glob("*/build/export/mine/figure_1.pdf")}
+    assert len(pdfs) == (1 if kept else 2)
 
 
 def test_a_damaged_picture_is_replaced(tmp_path):

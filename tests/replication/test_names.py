@@ -29,7 +29,7 @@ def test_no_cell_of_a_saved_table_is_a_formula(tmp_path, monkeypatch):
 @pytest.fixture
 def rendered(monkeypatch):
     shown = []
-    monkeypatch.setattr(prose, "show", lambda _, text: shown.append(text))
+    monkeypatch.setattr(prose, "show", lambda _, text, plain: shown.append(text))
 
     def render(text):
         say(text)
