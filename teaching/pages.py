@@ -1,6 +1,5 @@
 """The pack's web pages and slides. They load nothing from outside the pack."""
 
-import ast
 import json
 import re
 import shutil
@@ -18,7 +17,7 @@ from pygments.lexers import PythonLexer
 from elspkit import ElspError
 from elspkit.base.layout import files_in
 from teaching.notebooks import tags
-from teaching.reading import cells_to_read
+from teaching.reading import cells_to_read, without_templates
 from teaching.templating import TEMPLATES
 
 _HERE = Path(__file__).parent
@@ -94,25 +93,12 @@ def _first_figure(cells: Iterable[NotebookNode], tag: str) -> str:
 def _html(cell: NotebookNode, *, on_slide: bool = False) -> str:
     if cell.cell_type != "code":
         return markdown2html(cell.source)
-    source = _without_templates(cell.source)
+    source = without_templates(cell.source)
     has_code = re.sub("#.*", "", source).strip()
     code = highlight(source, PythonLexer(), HtmlFormatter()) if has_code else ""
     if code and "hide-input" in tags(cell):
         code = "" if on_slide else f"<details><summary>Show the code</summary>{code}</details>"
     return code + "".join(map(_framed, _outputs(cell)))
-
-
-def _without_templates(source: str) -> str:
-    """The code without its calls of `say`, whose finished sentences follow it."""
-    try:
-        statements = ast.parse(source).body
-    except SyntaxError:  # IPython's magics are not Python.
-        return source
-    lines = source.splitlines()
-    for statement in reversed(statements):
-        if ast.unparse(statement).startswith("say("):
-            del lines[statement.lineno - 1 : statement.end_lineno]
-    return "\n".join(lines)
 
 
 def _framed(html: str) -> str:

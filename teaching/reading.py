@@ -1,5 +1,7 @@
 """Turn a notebook that has been run into one to read, for the pack's pages and for the site."""
 
+import ast
+
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
@@ -7,6 +9,7 @@ from elspkit.course.lesson import OPEN
 from teaching.notebooks import tags
 
 _STILL = "A still picture. Download the notebook and run it to move the controls."
+_TEMPLATES = ("say(", "prose = ", "exhibits.findings(")
 _SETUP = {"install", "parameters", "injected-parameters", "remove-cell"}
 
 
@@ -23,6 +26,19 @@ def cells_to_read(notebook: NotebookNode) -> list[NotebookNode]:
                 cell.outputs.append(new_output("display_data", caption))
         cells.append(cell)
     return cells
+
+
+def without_templates(source: str) -> str:
+    """The code without the templates of the finished sentences that follow it."""
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError:  # IPython's magics are not Python.
+        return source
+    lines = source.splitlines()
+    for statement in reversed(statements):
+        if ast.unparse(statement).startswith(_TEMPLATES):
+            del lines[statement.lineno - 1 : statement.end_lineno]
+    return "\n".join(lines)
 
 
 def _text(output: NotebookNode) -> str:

@@ -1,5 +1,7 @@
 """The site's articles lead with their findings, and a verdict leads to its values."""
 
+import re
+
 import nbformat
 import pandas as pd
 
@@ -40,3 +42,28 @@ def test_each_tables_verdict_links_to_its_values_and_their_csv(tmp_path):
             link = comparisons.csv_link(paper.key, name)
             assert f'href="../{link}"' in page
             assert {"published", "computed"} < set(pd.read_csv(tmp_path / link))
+
+
+def test_a_page_shows_finished_sentences_and_not_their_templates():
+    sources = [
+        'say(f"{x}")',
+        'x = 1\nprose = f"{x}"\nexhibits.findings("a", prose)',
+        "if x:\n    say(x)",
+    ]
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    for cell in cells:
+        articles.hide_templates(cell)
+    assert [cell.source for cell in cells[:2]] == ["", "x = 1"]
+    assert [cell.metadata.get("tags") for cell in cells] == [["remove-input"], None, ["hide-input"]]
+
+
+def test_every_file_that_a_note_cites_exists_and_is_linked():
+    notes = " ".join(note.text for paper in papers(ROOT) for note in paper.notes)
+    links = re.findall(r'href="\.\./([^"]+)"', articles.with_file_links(notes))
+    assert len(links) == notes.count(".csv") > 0
+    assert all((ROOT / link).is_file() for link in links)
+
+
+def test_no_false_digit_is_shown():
+    entry = Entry("paper", "text", "x", "value", "57157.69", "57157.7", "reproduced", "", "model")
+    assert ">57157.7<" in claims_html([entry])

@@ -8,6 +8,8 @@ from nbformat import NotebookNode
 
 from elspkit.replication.ledger import FIGURE_NOTE
 from elspkit.replication.published import Paper
+from elspkit.replication.report import CITED_FILE
+from teaching.reading import without_templates
 
 _FOOTNOTE = re.compile(r'(<p style="font-size:90%[^>]*)>(<sup.*?</sup>&nbsp;)?(.*?)</p>')
 
@@ -32,6 +34,20 @@ def lead_with(notebook: NotebookNode, findings: str) -> None:
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell(f"{title}\n\n{box}"))
 
 
+def hide_templates(cell: NotebookNode) -> None:
+    """Show the finished sentences alone. A template within other code folds the whole cell."""
+    cell.source = without_templates(cell.source).strip()
+    if not cell.source:
+        cell.metadata.tags = ["remove-input"]
+    elif re.search(r"\bsay\(", cell.source):
+        cell.metadata.tags = ["hide-input"]
+
+
+def with_file_links(html: str) -> str:
+    """For a page in a folder of the site, whose notes cite files of results."""
+    return CITED_FILE.sub(r'<a href="../\g<0>" download>\1</a>', html)
+
+
 def give_notes_once(notebook: NotebookNode) -> None:
     """A note that returns becomes a link to its first place."""
     numbers: dict[str, int] = {}
@@ -46,7 +62,7 @@ def give_notes_once(notebook: NotebookNode) -> None:
     has_figure_note = False
     for output in (each for cell in notebook.cells for each in cell.get("outputs", ())):
         if html := _text(output, "html"):
-            output.data["text/html"] = _FOOTNOTE.sub(once, html)
+            output.data["text/html"] = with_file_links(_FOOTNOTE.sub(once, html))
         elif FIGURE_NOTE in (text := _text(output, "markdown")):
             note = "" if has_figure_note else f"{FIGURE_NOTE} So are the figures below."
             output.data["text/markdown"], has_figure_note = text.replace(FIGURE_NOTE, note), True

@@ -14,9 +14,9 @@ from sphinx.cmd.build import build_main
 
 from elspkit.base.layout import EXECUTED
 from elspkit.replication.exhibits import exhibit_label
-from elspkit.replication.ledger import VERDICTS, exhibit_path
+from elspkit.replication.ledger import exhibit_path
 from elspkit.replication.published import Paper, papers
-from elspkit.replication.report import REPORT, read_ledger
+from elspkit.replication.report import REPORT, read_ledger, verdicts_in_words
 from teaching.notebooks import handout, lesson_sources
 from teaching.reading import cells_to_read
 from teaching.wheel import build_wheel
@@ -55,7 +55,8 @@ def main() -> int:
     status = build_main(
         [*options, "--doctree-dir", str(SOURCE / ".doctrees"), str(SOURCE), str(SITE)]
     )
-    shutil.copytree(ROOT / "figures", SITE / "figures")
+    for name in ("figures", "results"):
+        shutil.copytree(ROOT / name, SITE / name)
     faults = list(bad_links())
     print(*faults or [f"Open {(SITE / 'index.html').relative_to(ROOT)}"], sep="\n")
     return status or len(faults) > 0
@@ -127,6 +128,8 @@ def copy_notebooks(folder: str, wheel: str | None = None) -> list[str]:
                 cell.metadata.update(tags=["hide-cell"], mystnb=prompts)
             elif folder == "papers":
                 cell.metadata.tags = ["hide-input"]
+            elif cell.cell_type == "code":
+                articles.hide_templates(cell)
         if folder == "papers":
             (paper,) = (each for each in papers(ROOT) if each.key == name)
             articles.lead_with(notebook, articles.paper_findings(paper))
@@ -159,12 +162,8 @@ def write_verdicts() -> None:
 def card(paper: Paper, name: str, ledger: pd.DataFrame) -> str:
     path, article = exhibit_path(paper.key, name), f"notebooks/{paper.key}.html"
     title = escape(paper.exhibits[name])
-    counts = ledger["verdict"][
-        (ledger["paper"] == paper.key) & (ledger["exhibit"] == name)
-    ].value_counts()
-    verdicts = ", ".join(
-        f"{counts[verdict]} {verdict}" for verdict in VERDICTS if verdict in counts
-    )
+    cells = ledger[(ledger["paper"] == paper.key) & (ledger["exhibit"] == name)]
+    verdicts = verdicts_in_words(cells)
     if path.suffix == ".png":
         link, preview = path.as_posix(), f'<img src="{path.as_posix()}" alt="{title}">'
         verdicts = "unreadable: our copy has no image"

@@ -9,9 +9,10 @@ from elspkit.replication.display import claims_html, table_html
 from elspkit.replication.exhibits import exhibit_label
 from elspkit.replication.ledger import Entry
 from elspkit.replication.published import Paper
+from website.articles import with_file_links
 
-# A table's line on the page of verdicts: its link and title, its paper, its name, its verdicts.
-_VERDICTS = re.compile(r"(?m)^(\| \[[^]]+\]\(\.\./results/(\w+)/(\w+)\.csv\) \|.*\| )(.+) \|$")
+# A table's line on the page of verdicts: its paper, its name, its title, its verdicts.
+_LINE = re.compile(r"(?m)^\| \[[^]]+\]\(\.\./results/(\w+)/(\w+)\.csv\) (\|.*\|) (.+) \|$")
 
 
 def comparison_page(paper: Paper, ledger: pd.DataFrame, site: Path) -> str:
@@ -32,26 +33,37 @@ def comparison_page(paper: Paper, ledger: pd.DataFrame, site: Path) -> str:
             if name == "text"
             else table_html(paper.exhibits[name], "", entries)
         )
-        download = f'<p><a href="../{csv_link(paper.key, name)}" download>CSV</a></p>'
-        blocks += [f"## {exhibit_label(name)}", f'<div class="comparison">{html}{download}</div>']
+        download = f'<p><a href="../{csv_link(paper.key, name)}" download>Both as CSV</a></p>'
+        blocks += [
+            f"## {exhibit_label(name)}",
+            f'<div class="comparison">{with_file_links(html)}{download}</div>',
+        ]
     return "\n\n".join(blocks)
 
 
 def csv_link(key: str, name: str) -> str:
-    return f"comparisons/{key}/{name}.csv"
+    return f"comparisons/{key}/{name}_published_and_ours.csv"
 
 
 def verdict_links(key: str, name: str, verdicts: str, up: str = "") -> str:
     """The verdicts as a link to the comparison, and a link to its CSV. `up` leads to the root."""
-    anchor = re.sub(r"\W", "-", exhibit_label(name).lower())
     return (
-        f'<a href="{up}comparisons/{key}.html#{anchor}">{verdicts}</a> '
+        f'<a href="{up}{_section(key, name)}">{verdicts}</a> '
         f'(<a href="{up}{csv_link(key, name)}" download>CSV</a>)'
     )
 
 
 def with_verdict_links(page: str) -> str:
-    """The text of docs/replication.md, with those links."""
-    return _VERDICTS.sub(
-        lambda row: f"{row[1]}{verdict_links(row[2], row[3], row[4], '../')} |", page
-    )
+    """The text of docs/replication.md, in which each table leads to its comparison."""
+
+    def line(found: re.Match[str]) -> str:
+        key, name, title, verdicts = found.groups()
+        label = f'<a href="../{_section(key, name)}">{exhibit_label(name)}</a>'
+        return f"| {label} {title} {verdict_links(key, name, verdicts, '../')} |"
+
+    return _LINE.sub(line, page)
+
+
+def _section(key: str, name: str) -> str:
+    anchor = re.sub(r"\W", "-", exhibit_label(name).lower())
+    return f"comparisons/{key}.html#{anchor}"
