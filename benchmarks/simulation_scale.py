@@ -11,10 +11,10 @@ import elspkit
 PROBLEM = elspkit.load("bomberger")
 
 
-def seconds(days, replications):
+def seconds(days, replications, **machine):
     """CPU time on one thread, which other work on the machine disturbs least."""
     options = {"days": days, "replications": replications, "threads": 1, "progress": False}
-    work = partial(elspkit.simulate, PROBLEM, "fransoo", warm_up=0, **options)
+    work = partial(elspkit.simulate, PROBLEM, "fransoo", warm_up=0, **options, **machine)
     return min(repeat(work, timer=time.process_time, number=1, repeat=4))
 
 
@@ -23,6 +23,8 @@ if __name__ == "__main__":
     print("| task | measured |\n| --- | --- |")
     print(f"| 10 times the days | {seconds(2400, 2000) / base:.1f} × the time |")
     print(f"| 10 times the replications | {seconds(240, 20_000) / base:.1f} × the time |")
+    disrupted = seconds(2400, 2000, setup_variation=0.5, mtbf=19, mttr=1) / seconds(2400, 2000)
+    print(f"| random setups, and a failure every 19 days | {disrupted:.1f} × the time |")
     start = time.perf_counter()
     elspkit.simulate(PROBLEM, "fransoo", warm_up=0, replications=1_000_000, progress=False)
     taken = time.perf_counter() - start

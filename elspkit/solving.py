@@ -36,8 +36,6 @@ _COLUMNS = {
     "performance_index": float,
     "cycle_days": float,
     "runs": "Int64",
-    "plain_cost": float,
-    "searched_cost": float,
     "notes": str,
 }
 
@@ -126,6 +124,7 @@ def compare(
     *,
     seed: int = 0,
     seconds: bool = False,
+    like_with_like: bool = True,
     **options: Any,
 ) -> pd.DataFrame:
     """Solve by several methods, and compare each one's formula cost with its schedule's true cost.
@@ -144,6 +143,8 @@ def compare(
     seconds : bool, default False
         Add the wall-clock times. `repair_seconds` is the library's, in building a schedule from the
         method's frequencies, and `seconds` is the rest. A first call may include compiling.
+    like_with_like : bool, default True
+        False leaves out `plain_cost` and `searched_cost`, which can take as long as the methods.
     **options
         Each goes to the named methods that take it. A schedule that exceeds `longest_cycle` or
         `most_runs` gets no cost, and a note that says so.
@@ -179,10 +180,12 @@ def compare(
     _checked(problem, seed, labelled.values())
     option_defaults([each for each in labelled.values() if isinstance(each, str)], options)
     rows, columns = [], list(_COLUMNS)
+    if like_with_like:
+        columns += ["plain_cost", "searched_cost"]
     for method in labelled.values():
         if seconds:
             forget_schedules()
-        rows.append(_row(problem, method, seed, options))
+        rows.append(_row(problem, method, seed, options, like_with_like))
     if seconds:
         columns += ["seconds", "repair_seconds"]
     return pd.DataFrame(rows, pd.Index(list(labelled), name="method"), columns).astype(_COLUMNS)
@@ -256,7 +259,11 @@ def _labelled(methods: Any) -> dict[str, NameOrFunction]:
 
 
 def _row(
-    problem: Problem, method: NameOrFunction, seed: int, options: Mapping[str, Any]
+    problem: Problem,
+    method: NameOrFunction,
+    seed: int,
+    options: Mapping[str, Any],
+    like_with_like: bool,
 ) -> dict[str, Any]:
     takes = [] if callable(method) else named(method).options
     own = {name: value for name, value in options.items() if name in takes}
@@ -285,6 +292,7 @@ def _row(
     row["gap"] = solution.gap
     if solution.classical:
         row["performance_index"] = performance_index(problem, solution.cost)
+    if solution.classical and like_with_like:
         row |= _costs_of_frequencies(problem, solution.schedules[0], seed, options)
     if callable(method) and solution._repair_seconds and not solution.runs_as_stated:
         advice = "That is the library's work, so compare it with the others by searched_cost."

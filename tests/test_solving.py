@@ -152,6 +152,8 @@ def test_a_copy_of_dobsons_frequencies_ties_with_them(seed):
     assert theirs == copy
     assert copy[0] >= copy[1] == table["cost"]["copy"] >= table["formula_cost"]["copy"]
     assert "searched_cost" in table["notes"]["copy"]
+    quick = compare(problem, "dobson", like_with_like=False)
+    pd.testing.assert_frame_equal(quick, table.iloc[:1, :-2])
 
 
 def test_a_schedule_beyond_a_limit_is_not_ranked(bomberger):

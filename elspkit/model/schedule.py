@@ -141,7 +141,7 @@ class Schedule(WriteOnce):
     @property
     def cost(self) -> float:
         """The cost per day: the sum of `item_costs`."""
-        return float(self.item_costs().to_numpy().sum())
+        return float((np.array(list(self._costs_per_cycle().values())) / self.cycle_days).sum())
 
     def item_costs(self) -> pd.DataFrame:
         """Each item's costs per day.
@@ -153,6 +153,10 @@ class Schedule(WriteOnce):
             and `purchase` where the rules charge for them. The members of a joint run share its
             setup cost equally.
         """
+        items = pd.Index(self.problem.items, name="item")
+        return pd.DataFrame(self._costs_per_cycle(), items) / self.cycle_days
+
+    def _costs_per_cycle(self) -> dict[str, Floats]:
         self.check()
         problem, rules, paths = self.problem, self.rules, self._stock_paths.values()
         setup_money = setups(problem, rules, self._sequence)[1]
@@ -170,7 +174,7 @@ class Schedule(WriteOnce):
             gained = [stock[-1] - stock[0] for _, stock in paths]
             bought = problem.demand_rate * self.cycle_days + gained - self._made
             per_cycle["purchase"] = rules.purchase_cost * bought.clip(0)
-        return pd.DataFrame(per_cycle, pd.Index(problem.items, name="item")) / self.cycle_days
+        return per_cycle
 
     def stock(self, item: str) -> pd.Series:
         """One item's stock over one cycle.

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from elspkit.base.errors import ElspError
-from elspkit.pipeline.repository import Stage, open_repo
+from elspkit.pipeline.repository import Stage, declared_stages, open_repo
 
 WATCHER = Path(__file__).with_name("watcher.py")
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -24,8 +24,8 @@ def stage_of(notebook: Path, root: Path) -> Stage | None:
     """The stage that DVC is running, or else the first that depends on this notebook."""
     if not (root / "dvc.yaml").exists():
         return None
-    with open_repo(root) as repo, repo.lock:
-        stages = [stage for stage in repo.index.stages if stage.cmd]
+    with open_repo(root) as repo:
+        stages = declared_stages(repo)
     # The path to its dvc.yaml may come before the name.
     address = f":{os.environ.get('DVC_STAGE', '')}"
     running = [stage for stage in stages if address.endswith(f":{stage.name}")]
@@ -77,8 +77,12 @@ def used(record: Path, root: Path) -> set[Path]:
     """What the watcher recorded, but for caches and the packages for which the lock stands."""
     folders = [sys.prefix, sys.base_prefix, site.getusersitepackages(), str(_PACKAGE)]
     installed = {Path(each).resolve() for each in folders} - {root / "elspkit", root, *root.parents}
+    # Nearly all are modules of installed packages, and resolving a path is slow.
+    prefixes = tuple(f"{folder}{os.sep}" for folder in installed)
     inputs = set()
     for text in set(os.fsdecode(record.read_bytes()).split("\n")):
+        if os.path.normpath(text).startswith(prefixes):
+            continue
         with suppress(ValueError):  # An import may read a module's bytecode alone.
             text = source_from_cache(text)
         path = Path(text).resolve()

@@ -31,10 +31,11 @@ def run_notebook(notebook: Path, root: Path, output: Path) -> None:
     """
     key, root, started = notebook.stem, root.resolve(), time.time()
     staging = (output / _STAGING / key).resolve()
-    content = with_parameters(notebook, root, staging)
+    section = section_of(notebook, root)
+    content = with_parameters(notebook, section, staging)
     stage = inputs.stage_of(notebook, root)
     if stage:
-        inputs.require_declared(key, section_of(notebook, root), stage, root)
+        inputs.require_declared(key, section, stage, root)
     folders = [Path(folder, key) for folder in ("results", "figures", EXPORTED)]
     saved = [*folders, METRICS / f"{key}.json"]
     try:

@@ -35,13 +35,12 @@ def section_of(notebook: Path, root: Path) -> dict[str, Any]:
     return values
 
 
-def with_parameters(notebook: Path, root: Path, output: Path) -> Any:
+def with_parameters(notebook: Path, values: dict[str, Any], output: Path) -> Any:
     """The notebook, with a cell that sets its parameters after the one tagged `parameters`."""
     content = _read(notebook)
     cells = [cell for cell in content.cells if INJECTED not in cell.metadata.get("tags", ())]
     tagged = [i for i, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", ())]
     known = _assigned(cells[tagged[0]].source, notebook) - {"output"} if tagged else set()
-    values = section_of(notebook, root)
     if unknown := set(map(str, values)) - known:
         raise ElspError(
             f"params.yaml: {notebook.stem} has no parameter {min(unknown)!r}: "

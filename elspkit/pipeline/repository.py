@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from dvc.dvcfile import ProjectFile
 from dvc.exceptions import DvcException
 from dvc.repo import Repo
+from dvc.stage.loader import StageLoader
 
 from elspkit.base.errors import ElspError
 from elspkit.pipeline.compendium import allow_no_git
@@ -31,3 +33,13 @@ def open_repo(root: Path) -> Iterator[Any]:
         if not str(error).startswith("Unsupported value"):
             raise
         raise ElspError(f"DVC cannot run the pipeline: {error}. Put it in quotes") from None
+
+
+def declared_stages(repo: Any) -> list[Stage]:
+    """The stages of every dvc.yaml, without the hashes in dvc.lock, which is slow to parse."""
+    stages = []
+    for folder, _, names in repo.dvcignore.walk(repo.fs, repo.root_dir):
+        if "dvc.yaml" in names:
+            file = ProjectFile(repo, str(Path(folder, "dvc.yaml")))
+            stages += StageLoader(file, file.contents).values()
+    return stages

@@ -111,8 +111,8 @@ class Exhibits:
         labels : mapping, optional
             Plain text in place of the label of a column or a row, or the name of the index.
         digits : int or mapping, optional
-            The decimals of all columns, or by column. By default a column's typical value gets four
-            significant digits, or its interval two.
+            The decimals of all columns but counts, or by column. By default a typical value gets
+            four significant digits, or its interval two.
         percent : label or list of them, optional
             The columns whose fractions are set as per cents: 0.107 becomes 10.7%.
         intervals : mapping, optional
@@ -294,6 +294,6 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if pd.isna(value):
         return ""
-    return (
-        repr(float(f"{value:.{SAVED_DIGITS}g}") + 0.0) if isinstance(value, float) else str(value)
-    )
+    if isinstance(value, float):
+        return repr(float(f"{value:.{SAVED_DIGITS}g}") + 0.0)
+    return str(value)

@@ -15,6 +15,7 @@ from elspkit.model.groups import listed
 
 SAVED_DIGITS = 6  # They hide a machine's rounding.
 _SHOWN_DIGITS, _INTERVAL_DIGITS, _MOST_DECIMALS = 4, 2, 12
+_NOISE = 1e-9  # Beside larger values, one below this is the rounding of a zero.
 _INTERVAL = "_ci"  # as in `summary`
 
 
@@ -26,11 +27,14 @@ def formatted(
     intervals: Mapping[Any, Any] | None = None,
 ) -> pd.DataFrame:
     """The table with text in every cell, by the options of `Exhibits.table`."""
-    columns, labels, percent = list(frame.columns), labels or {}, listed(percent)
-    intervals = {
-        name: f"{name}{_INTERVAL}" for name in columns if f"{name}{_INTERVAL}" in columns
-    } | dict(intervals or {})
-    decimals = digits if isinstance(digits, Mapping) else dict.fromkeys(columns, digits)
+    columns, labels, percent = list(frame.columns), labels or {}, list(listed(percent))
+    by_suffix = {name: f"{name}{_INTERVAL}" for name in columns if f"{name}{_INTERVAL}" in columns}
+    intervals = by_suffix | dict(intervals or {})
+    decimals: Mapping[Any, int | None]
+    if isinstance(digits, Mapping):
+        decimals = digits
+    else:
+        decimals = dict.fromkeys(frame.select_dtypes(exclude="integer").columns, digits)
     _require_known("digits", decimals, columns)
     _require_known("percent", percent, columns)
     _require_known("intervals", [*intervals, *intervals.values()], columns)
@@ -85,13 +89,17 @@ def _column(
     scale, sign = (100, "%") if percent else (1, "")
     means = _floats(values) * scale
     widths = np.full(len(means), np.nan) if half_widths is None else _floats(half_widths) * scale
+    too_small = 0.0
     if decimals is None:
         decimals = _decimals_for(means, widths)
+        too_small = 10.0 ** (1 - decimals)  # It would keep fewer than two digits.
     form = f"z,.{whole_number('digits', decimals, least=0, most=_MOST_DECIMALS)}f"
     texts = []
     for mean, width in zip(means, widths, strict=True):
         if np.isnan(mean):
             texts.append("")
+        elif np.isnan(width) and _NOISE < abs(mean) < too_small and mean != round(mean, decimals):
+            texts.append(np.format_float_positional(mean, 3, fractional=False, trim="-") + sign)
         elif np.isnan(width):
             texts.append(f"{mean:{form}}{sign}")
         else:

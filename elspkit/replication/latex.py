@@ -85,7 +85,7 @@ def latex_table(table: pd.DataFrame, caption: str, label: str) -> str:
 
 def _row_labels(index: pd.Index) -> list[_Column]:
     """A column for each level. An outer label stands only on the first of its rows."""
-    rows = list(index.to_frame().itertuples(index=False))
+    rows = list(index) if index.nlevels > 1 else [(label,) for label in index]
     columns = []
     for level, name in enumerate(index.names):
         cells = [row[level] for row in rows]
@@ -125,15 +125,8 @@ def _longtable(
     first, *body = (" & ".join(row) + r" \\" for row in (headings, *zip(*bodies, strict=True)))
     head = [r"\toprule", first, r"\midrule"]
     opening = [rf"\begin{{longtable}}{{@{{}}{''.join(kinds)}@{{}}}}", *title, *head]
-    return [
-        *opening,
-        r"\endfirsthead",
-        *head,
-        r"\endhead",
-        *body,
-        r"\bottomrule",
-        r"\end{longtable}",
-    ]
+    closing = [r"\bottomrule", r"\end{longtable}"]
+    return [*opening, r"\endfirsthead", *head, r"\endhead", *body, *closing]
 
 
 def _wrapped(text: str, width: float, side: str, level_with: str) -> str:

@@ -64,7 +64,7 @@ def controller_for(setting: Setting, policy: BasePolicy, start: Start | None = N
         except ProblemError as error:
             raise setting.disruptions.overload(error) from None
     controller = policy.plan(problem, setting.conditions)
-    if not setting.backorders:
+    if not setting.backorders and (controller.values < 0).any():
         for name in policy._SIGNED:
             try:
                 item_values(name, getattr(policy, name), problem, np.zeros(len(problem)))

@@ -63,13 +63,20 @@ def test_part_grouping(run):
 
 def test_tuned_policies(run):
     pairs = {"lid+tub": {"setup_cost": 0.6, "rate": [0.9, 0.7]}}
-    small = {"effort": 0.05, "evaluations": 1, "map_evaluations": 1, "replications": 20}
-    small |= {"utilisations": [], "variations": [0.2]}
+    small = {"effort": 0.05, "evaluations": 1, "training_years": 6, "replications": 20}
+    small |= {"seeds": 1, "variations": [], "own_variation": 0.2}
     costs = run("experiments", "tuned_policies", "bound_checks", pairs=pairs, **small)("own_plant")
     # With one evaluation, tuning leaves our policy as it starts.
     schedule = elspkit.solve(PLANT, "joint-runs", groups=pairs, effort=0.05).schedule
     policy = FixedCycle(schedule)
-    forty_years = {"warm_up": 480, "days": 9600, "replications": [32, 33], "variation": 0.2}
+    forty_years = {"days": 9600, "replications": [6, 7], "variation": 0.2}
     total = summary(elspkit.simulate(PLANT, policy, **forty_years))["total"].item() / 40
     assert costs["total"]["ours"] == pytest.approx(total, rel=1e-5)
     assert costs["total"].idxmin() == "bound"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/[ep]*/*.ipynb")), ids=lambda p: p.stem)
+def test_an_instance_comes_with_the_options_of_load(path):
+    text = path.read_text(encoding="utf-8")
+    takes = '"instance = ' in text
+    assert takes == ('"load_options = ' in text) == ("load_instance(instance" in text)

@@ -6,7 +6,7 @@ import pytest
 from dvc.utils.serialize import load_yaml
 
 from elspkit import ElspError
-from elspkit.pipeline.parameters import with_parameters
+from elspkit.pipeline.parameters import section_of, with_parameters
 
 
 def received(compendium, cell, section):
@@ -16,7 +16,11 @@ def received(compendium, cell, section):
     notebook.cells[0].source = cell
     nbformat.write(notebook, path)
     compendium.write("params.yaml", f"mine:\n  {section}")
-    exec(with_parameters(path, compendium.root, Path("out")).cells[1].source, {}, values := {})
+    exec(
+        with_parameters(path, section_of(path, compendium.root), Path("out")).cells[1].source,
+        {},
+        values := {},
+    )
     return values
 
 

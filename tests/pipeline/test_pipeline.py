@@ -11,7 +11,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from elspkit.pipeline.compendium import copy_compendium
-from elspkit.pipeline.parameters import read_yaml, with_parameters
+from elspkit.pipeline.parameters import read_yaml, section_of, with_parameters
 from tests.helpers import ROOT
 
 NOTEBOOKS = [*ROOT.glob("notebooks/papers/*.ipynb"), *ROOT.glob("notebooks/experiments/*.ipynb")]
@@ -67,7 +67,7 @@ def test_init_overwrites_nothing_and_needs_no_checkout(tmp_path):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_are_stored_without_outputs_and_know_their_parameters(path):
     assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells)
-    cells = with_parameters(path, ROOT, Path("out")).cells
+    cells = with_parameters(path, section_of(path, ROOT), Path("out")).cells
     (injected,) = (cell for cell in cells if "injected-parameters" in cell.metadata.get("tags", ()))
     exec(injected.source, {}, values := {})
     assert values == read_yaml(ROOT / "params.yaml")[path.stem] | {"output": "out"}

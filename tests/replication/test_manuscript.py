@@ -49,6 +49,30 @@ def test_digits_beyond_those_of_the_csv_are_true():
     assert formatted(TABLE[["total"]], digits=2)["total"].iloc[0] == "57,157.69"
 
 
+def test_a_small_value_among_large_ones_keeps_its_digits_and_a_count_gets_none():
+    frame = pd.DataFrame({"x": [8661.72, 7993.12, 9000, 0.9976, 1e-15], "wins": range(5)})
+    assert formatted(frame)["x"].tolist() == ["8,662", "7,993", "9,000", "0.998", "0"]
+    assert formatted(frame, digits=1).iloc[1].tolist() == ["7,993.1", "1"]
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.concat({0.5: TABLE.rename_axis(None), 1: TABLE.rename_axis(None)}),
+        pd.concat({"a": TABLE, "b": TABLE}, axis=1),
+        TABLE[["total", "total"]],
+        TABLE.iloc[:0],
+        TABLE.astype("Float64").assign(day=pd.Timestamp(0), late=[True, None], gap=np.inf),
+    ],
+    ids=["rows in levels", "columns in levels", "repeated", "empty", "other types"],
+)
+def test_any_frame_has_a_line_for_each_row(tmp_path, frame):
+    Exhibits("mine", str(tmp_path)).table("any", frame)
+    latex = (tmp_path / "build/export/mine/any.tex").read_text()
+    body = latex.partition("\\endhead\n")[2].partition(r"\bottomrule")[0]
+    assert len(body.splitlines()) == len(frame)
+
+
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=5), st.integers(0, 4))
 def test_a_cell_reads_back_as_its_value(values, digits):
     cells = formatted(pd.DataFrame({"x": values}), digits=digits)["x"]

@@ -46,13 +46,14 @@ def test_the_judge_pairs_unseen_years_and_passes_over_a_rival_that_serves_poorly
 
 @pytest.mark.parametrize("groups", [[], ["1+2"]])
 def test_screening_beats_the_rules_as_they_stand_and_tuning_reaches_the_fill_rate(groups):
-    contest = Contest(PLANT, groups=groups, evaluations=300, least_fill_rate=0.99)
+    contest = Contest(PLANT, groups=groups, least_fill_rate=0.998)
     plain = {name: Rule(name, groups=groups) for name in ("emq", "doll-whybark", "fransoo")}
     rivals = {name: Entrant(name, rule, Reading()) for name, rule in plain.items()}
     ours = {"screened": contest.untuned_rule(), "tuned": contest.tuned_rule()}
-    table = contest.judge(ours, rivals, replications=5).loc[list(ours)]
+    table = contest.judge(ours, rivals, replications=40).loc[list(ours)]
     assert table["saving"].min() > 0.2
-    assert table["least_item_fill_rate"]["screened"] < 0.99 < table["least_item_fill_rate"]["tuned"]
+    screened, tuned = table["least_item_fill_rate"]
+    assert screened < 0.998 <= tuned
 
 
 @pytest.mark.parametrize("options", [{"days": 10}, {"warm_up": 0}, {"opening_stock": 5}])

@@ -48,14 +48,14 @@ OPTIONS = np.dtype(
         ("setup_sigma", "f8"),
         ("mtbf", "f8"),
         ("mttr", "f8"),
-        ("availability", "f8"),
+        ("speed_up", "f8"),  # 1 / availability
     ],
     align=True,
 )
 
 
 @jitable
-def _load_run(action: Any, table: Any, accounts: Any, members: Any, availability: float) -> int:
+def _load_run(action: Any, table: Any, accounts: Any, members: Any, speed_up: float) -> int:
     """List the run's items in `members`, set their rates and levels, and count them.
 
     The table's rates are net of repairs, and the accounts get those between failures.
@@ -63,13 +63,13 @@ def _load_run(action: Any, table: Any, accounts: Any, members: Any, availability
     lead = members[0] = action.item
     accounts[lead].target = action.limit
     if action.kind == ALONE:
-        accounts[lead].rate = table[lead].production_rate / availability
+        accounts[lead].rate = table[lead].production_rate * speed_up
         return 1
-    accounts[lead].rate = table[lead].joint_rate / availability
+    accounts[lead].rate = table[lead].joint_rate * speed_up
     size, other = 1, table[lead].partner
     while other != lead:
         account, level = accounts[other], table[other].joint_up_to
-        account.rate = table[other].joint_rate / availability
+        account.rate = table[other].joint_rate * speed_up
         if action.kind == JOINT_UNTIL_LAST or (
             action.kind == JOINT_UNTIL_FIRST and account.stock < level
         ):
@@ -191,7 +191,7 @@ def run_batch(
                     if set_up and joint == (size > 1):
                         for k in range(size):
                             repeated = repeated or members[k] == lead
-                    size = _load_run(action, table, accounts, members, options.availability)
+                    size = _load_run(action, table, accounts, members, options.speed_up)
                     share, start, broken = 1 / size, time, False
                     if options.repeat_takes_time or not repeated:
                         setup = table[lead].joint_setup_time if joint else table[lead].setup_time

@@ -83,7 +83,7 @@ class Engine:
             setting.disruptions.setup_sigma,
             setting.disruptions.mtbf,
             setting.disruptions.mttr,
-            setting.disruptions.availability,
+            1 / setting.disruptions.availability,
         )
         self._options = np.array([options], kernel.OPTIONS).view(np.recarray)[0]
 

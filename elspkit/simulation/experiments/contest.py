@@ -1,6 +1,5 @@
 """Compare policies fairly: the same plant, the same demand, and the same tuning for each."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,8 +24,8 @@ from elspkit.simulation.results import summary
 from elspkit.simulation.setting import LONG_RUN_YEARS, setting_for, whole_year
 from elspkit.simulation.simulating import REPLICATIONS, simulate
 
-# Two published rules get this share of the evaluations, and are compared on so many replications.
-_TRIAL_SHARE, _TRIAL_REPLICATIONS = 0.2, 6
+# Two published rules are tuned briefly, and compared. A shorter trial often picks the wrong one.
+_TRIAL_EVALUATIONS, _TRIAL_REPLICATIONS = 300, 6
 
 
 class Contest:
@@ -161,7 +160,7 @@ class Contest:
         trials = {}
         for rule in screening.cheapest_rules:
             start = screening.ranked(screening.with_safety_stocks(rule), least_fill_rate=floor)[0]
-            trials[rule.name] = attempt(start, math.ceil(self._evaluations * _TRIAL_SHARE))
+            trials[rule.name] = attempt(start, min(self._evaluations, _TRIAL_EVALUATIONS))
         table = summary(self._simulated(trials, range(_TRIAL_REPLICATIONS)))
         return attempt(trials[self._strongest(table)], self._evaluations)
 
