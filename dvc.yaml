@@ -2,14 +2,13 @@
 # A stage fails if its notebook imports a module or reads a file that is not among its `deps`.
 # Results are committed to git, so DVC neither caches them nor deletes them before a run.
 stages:
-  simulation_paper:
-    foreach: [coproduction, grouping_simulation]
+  paper:
+    foreach: [review, facility_cost, part_grouping]
     do:
       cmd: python -m elspkit.pipeline run notebooks/papers/${item}.ipynb
       params: ["${item}"]
       deps: [requirements.lock, elspkit, "notebooks/papers/${item}.ipynb",
-        notebooks/papers/reconstruction.py, data/instances, data/published/coproduction,
-        data/published/grouping_simulation]
+        "notebooks/papers/${item}", data/instances, "data/published/${item}"]
       outs: &exhibits
         - results/${item}: &kept {cache: false, persist: true}
         - figures/${item}: *kept
@@ -18,13 +17,14 @@ stages:
       metrics: &metrics
         - metrics/${item}.json: *kept
 
-  paper:
-    foreach: [review, facility_cost, part_grouping]
+  simulation_paper:
+    foreach: [grouping_simulation, coproduction]
     do:
       cmd: python -m elspkit.pipeline run notebooks/papers/${item}.ipynb
       params: ["${item}"]
       deps: [requirements.lock, elspkit, "notebooks/papers/${item}.ipynb",
-        "notebooks/papers/${item}", data/instances, "data/published/${item}"]
+        notebooks/papers/reconstruction.py, data/instances, data/published/coproduction,
+        data/published/grouping_simulation]
       outs: *exhibits
       metrics: *metrics
 
@@ -38,18 +38,17 @@ stages:
       - docs/replication.md: *kept
 
   simulation_experiment:
-    foreach: [tuned_policies, joint_production, own_policy]
+    foreach: [tuned_policies, own_policy, joint_production]
     do:
       cmd: python -m elspkit.pipeline run notebooks/experiments/${item}.ipynb
       params: ["${item}"]
       deps: [requirements.lock, elspkit, "notebooks/experiments/${item}.ipynb",
-        notebooks/experiments/policy_bound, notebooks/experiments/contest.py, data/instances,
-        data/published/coproduction]
+        notebooks/experiments/policy_bound, data/instances, data/published/coproduction]
       outs: *exhibits
       metrics: *metrics
 
   experiment:
-    foreach: [best_schedule, all_methods, variants, two_product_optimum]
+    foreach: [best_schedule, all_methods, variants, own_method, two_product_optimum]
     do:
       cmd: python -m elspkit.pipeline run notebooks/experiments/${item}.ipynb
       params: ["${item}"]
@@ -82,7 +81,8 @@ plots:
   - figures/part_grouping/figure_own_pair.png
   - figures/tuned_policies/figure_map.png
   - figures/joint_production/figure_shares.png
-  - figures/own_policy/figure_stretch.png
+  - figures/own_policy/figure_breakdowns.png
+  - figures/own_method/figure_gaps.png
   - figures/best_schedule/figure_schedule.png
   - results/best_schedule/cost_by_cycle.csv:
       x: cycle (days)

@@ -450,8 +450,11 @@ def _morning(items: Items, demand: Floats, evenings: Floats, day: int) -> None:
             evenings[day - 1, i] = item.stock
     if day < len(demand):
         for i, item in enumerate(items):
-            lost = max(demand[day, i] - item.stock, 0.0)
-            item.stock = max(item.stock - demand[day, i], 0.0)
-            item.lost += lost
-            item.lost_sales += LOST_SALE_DAYS * item.holding_cost * lost
-            item.holding += item.holding_cost * item.stock
+            left = item.stock - demand[day, i]
+            if left >= 0:
+                item.stock = left
+                item.holding += item.holding_cost * left
+            else:
+                item.stock = 0.0
+                item.lost -= left
+                item.lost_sales -= LOST_SALE_DAYS * item.holding_cost * left

@@ -44,11 +44,29 @@ def own_plant(costs: pd.DataFrame, schedule: Schedule) -> Figure:
     for name, style in (("schedule", "-"), ("formula", "--")):
         (line,) = upper.plot(costs[name], style, label=name)
         upper.plot(costs[name].idxmin(), costs[name].min(), "o", color=line.get_color())
+    hours, least = costs["schedule"].idxmin(), costs["schedule"].min()
+    label = f"best: {hours} hours, {least:,.0f} per day"
+    upper.annotate(
+        label,
+        (hours, least),
+        (0, 24),
+        textcoords="offset points",
+        ha="center",
+        arrowprops={"arrowstyle": "-", "color": MUTED},
+    )
+    # A day that barely fits can cost many times the least, and would flatten the rest.
+    lowest = costs["formula"].min()
+    top = min(costs["schedule"].max(), 2 * least)
+    margin = 0.08 * (top - lowest) or 0.01 * least
+    upper.set_ylim(lowest - margin, top + margin)
     upper.set(xlabel="hours per day", ylabel="cost per day", title="Dots mark the best day")
     upper.xaxis.set_major_locator(MaxNLocator(integer=True))
     upper.yaxis.set_major_formatter("{x:,.10g}")
     upper.legend()
-    plots.gantt(schedule, ax=lower)
+    plots.gantt(schedule, ax=lower).set_title(
+        f"At {hours} hours: {schedule.cost:,.0f} per day for setups and stock, and "
+        f"{costs['facility'][hours]:,.0f} for the facility"
+    )
     return figure
 
 

@@ -35,15 +35,18 @@ def costs_by_model(pair: Problem, group: Group, plans: Mapping[str, Solution]) -
 
 def savings_by_factor(pair: Problem, group: Group, factors: Sequence[float]) -> pd.DataFrame:
     """Savings in per cent, as one part's setup cost or holding cost is multiplied."""
-    rows = {}
+
+    def savings(problem: Problem) -> tuple[float, float]:
+        by_schedule = _schedule_costs(plan_for(problem, group, effort=0.05))
+        return _saving(*_formula_costs(problem, group)), _saving(*by_schedule)
+
+    rows, as_given = {}, savings(pair)
     for field in ("setup_cost", "holding_cost"):
         for k, item in enumerate(pair.items):
             for factor in factors:
                 changed = pair.replace(**{field: getattr(pair, field) * factor ** np.eye(2)[k]})
-                rows[f"{field.replace('_', ' ')} of {item}", factor] = (
-                    _saving(*_formula_costs(changed, group)),
-                    _saving(*_schedule_costs(plan_for(changed, group, effort=0.05))),
-                )
+                label = f"{field.replace('_', ' ')} of {item}"
+                rows[label, factor] = as_given if factor == 1 else savings(changed)
     return pd.DataFrame(rows, ["formula", "schedule"]).T.rename_axis(["value", "factor"])
 
 
