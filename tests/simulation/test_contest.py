@@ -62,6 +62,11 @@ def test_a_contest_is_for_the_long_run(options):
         Contest(PLANT, **options)
 
 
+def test_cycles_for_a_misspelt_rule_are_refused():
+    with pytest.raises(ElspError, match="no rule 'franso'"):
+        Contest(PLANT, cycles={"franso": {"1": 20}})
+
+
 def test_a_policy_may_not_take_a_rivals_name():
     with pytest.raises(ElspError, match="a rival is called 'levels'"):
         Contest(PLANT, evaluations=1).run(Levels(reorder=3))

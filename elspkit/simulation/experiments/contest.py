@@ -20,6 +20,7 @@ from elspkit.simulation.experiments.tuning import tune
 from elspkit.simulation.policies.catalogue import as_policy, as_scenarios
 from elspkit.simulation.policies.fixed_cycle import following
 from elspkit.simulation.policies.levels import Levels
+from elspkit.simulation.policies.target_cycles import require_rule
 from elspkit.simulation.results import summary
 from elspkit.simulation.setting import LONG_RUN_YEARS, setting_for, whole_year
 from elspkit.simulation.simulating import REPLICATIONS, simulate
@@ -83,13 +84,15 @@ class Contest:
                 "a contest counts years of the long run, so it takes no days, warm_up, "
                 "opening_stock or demand to replay"
             )
+        for name in cycles or ():
+            require_rule(name)
         self._problem = problem
         self._options: dict[str, Any] = {"threads": threads, "progress": progress, **options}
         self._groups = as_groups(groups)
         self._screening = Screening(self._setting, self._groups, cycles or {})
         self._evaluations = whole_number("evaluations", evaluations)
         self._training_years = whole_number("training_years", training_years)
-        self._least_fill_rate = least_fill_rate
+        self._least_fill_rate = least_fill_rate or 0
 
     def run(self, policies: Any = None, replications: int = REPLICATIONS) -> pd.DataFrame:
         """Tune your policies and the rivals, and `judge` them all against the strongest rival.
