@@ -305,6 +305,6 @@ def _like(form: Any, rows: Floats) -> list[Any]:
     """Each row as a mapping, an array or a number, whichever `form` is."""
     if isinstance(form, Mapping):
         return [dict(zip(form, row, strict=True)) for row in rows.tolist()]
-    return (
-        list(rows.reshape(len(rows), *np.shape(form))) if np.ndim(form) else rows.ravel().tolist()
-    )
+    if np.ndim(form):
+        return list(rows.reshape(len(rows), *np.shape(form)))
+    return rows.ravel().tolist()
