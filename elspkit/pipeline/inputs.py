@@ -81,10 +81,10 @@ def used(record: Path, root: Path) -> set[Path]:
     prefixes = tuple(f"{folder}{os.sep}" for folder in installed)
     inputs = set()
     for text in set(os.fsdecode(record.read_bytes()).split("\n")):
-        if os.path.normpath(text).startswith(prefixes):
-            continue
         with suppress(ValueError):  # An import may read a module's bytecode alone.
             text = source_from_cache(text)
+        if os.path.normpath(text).startswith(prefixes):
+            continue
         path = Path(text).resolve()
         own = path.is_relative_to(root) and not str(path.relative_to(root)).startswith(".")
         counts = (own or path.suffix.lower() in _TABLES) and "__pycache__" not in path.parts
