@@ -44,7 +44,7 @@ def keep_same_pictures(committed: Path, fresh: Path) -> None:
     """Give a fresh picture and its PDF the committed bytes, if only rounding changed it."""
     for new in files_in(fresh, _PICTURES):
         old = committed / new.relative_to(fresh)
-        if old.is_file() and (old.read_bytes() == new.read_bytes() or _same_picture(old, new)):
+        if old.is_file() and old.read_bytes() != new.read_bytes() and _same_picture(old, new):
             shutil.copyfile(old, new)
             drawing = EXPORTED / new.parent.name / f"{new.stem}.pdf"
             if (committed / drawing).is_file():

@@ -97,6 +97,16 @@ def test_a_committed_picture_stays_if_the_new_one_differs_only_by_rounding(tmp_p
     assert len(pdfs) == (1 if kept else 2)
 
 
+def test_an_unchanged_picture_does_not_keep_the_pdf_of_another_run(tmp_path):
+    draw(tmp_path / "old")
+    draw(tmp_path / "new")
+    old, new = (tmp_path / each / "build/export/mine/figure_1.pdf" for each in ("old", "new"))
+    drawn = new.read_bytes()
+    old.write_bytes(b"another experiment's")
+    keep_same_pictures(tmp_path / "old", tmp_path / "new")
+    assert new.read_bytes() == drawn
+
+
 def test_a_damaged_picture_is_replaced(tmp_path):
     old, new = draw(tmp_path / "old"), draw(tmp_path / "new")
     drawn = new.read_bytes()
